@@ -1,0 +1,1 @@
+"""The bottom layer: mathematics. No files, printing or Matplotlib."""

@@ -1,0 +1,79 @@
+"""A numerical search for the roots of a square system. It can miss some."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from .model import compile_expressions
+
+_SIZES = np.concatenate([10.0 ** np.arange(-6, 10), [0.3, 0.6, 1.5, 2.3], np.arange(3.2, 42, 3)])
+SEEDS = np.concatenate([-_SIZES, [0.0], _SIZES])
+
+
+def vectorize(symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Expr]) -> Callable[..., np.ndarray]:
+    """A function of arrays that returns one row for each expression, and NaN for no value."""
+    compiled = compile_expressions(symbols, exprs)
+
+    def evaluate(*arrays: Any) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            return np.array(np.broadcast_arrays(*compiled(*arrays), arrays[0])[:-1]) * 1.0
+
+    return evaluate
+
+
+@lru_cache(maxsize=64)
+def _system(equations: tuple[sp.Expr, ...], symbols: tuple[sp.Symbol, ...]) -> Any:
+    slopes = sp.Matrix(equations).jacobian(symbols[: len(equations)])
+    return vectorize(symbols, [*equations, *slopes.replace(sp.DiracDelta, lambda *_: 0)])
+
+
+def roots(
+    equations: Sequence[sp.Expr],
+    symbols: Sequence[sp.Symbol],
+    seeds: np.ndarray,
+    tolerance: float = 1e-11,
+) -> list[np.ndarray]:
+    """The distinct roots that Newton's method reaches from the columns of `seeds`.
+
+    Symbols beyond the number of equations keep their seeds' values. A root is where the steps
+    die out, not where the residual is small: exp(-y) has none.
+    """
+    n, system = len(equations), _system(tuple(equations), tuple(symbols))
+    x, found = np.array(seeds, dtype=float), []
+    with np.errstate(all="ignore"):
+        for _ in range(120):
+            values = system(*x)
+            f, slopes = values[:n].T, values[n:].T.reshape(-1, n, n)
+            size = np.abs(slopes).max(axis=2, keepdims=True, initial=0)
+            f, slopes = f[..., None] / size, slopes / size
+            usable = np.isfinite(f).all(axis=(1, 2)) & (np.abs(np.linalg.det(slopes)) > 1e-200)
+            x = x[:, usable]
+            step = np.zeros_like(x)
+            step[:n] = np.linalg.solve(slopes[usable], f[usable])[..., 0].T
+            done = (np.abs(step) <= tolerance * (np.abs(x) + 1e-7)).all(axis=0)
+            found += list((x - step)[:, done].T)
+            x, step = x[:, ~done], step[:, ~done]
+            if not x.size:
+                break
+            for _ in range(4):  # shorten a step that leaves the domain
+                outside = ~np.isfinite(system(*(x - step))).all(axis=0)
+                if not outside.any():
+                    break
+                step[:, outside] /= 8
+            x = x - step
+    return distinct([np.where(np.abs(root) < 1e-4 * tolerance, 0.0, root) for root in found])
+
+
+def distinct(points: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """The points without repeats, nearest the origin first."""
+    if not len(points):
+        return []
+    left, kept = np.unique(points, axis=0), []
+    left = left[np.argsort(np.abs(left).sum(axis=1), kind="stable")]
+    while len(left):
+        kept.append(left[0])
+        left = left[(np.abs(left - left[0]) > 1e-7 * np.abs(left[0]) + 1e-13).any(axis=1)]
+    return kept

@@ -1,0 +1,55 @@
+"""Numbers and names as people type them."""
+
+import difflib
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+
+LARGEST = 10**100
+_DECIMAL = r"[+-]?(?:\d{1,120}(?:[.,]\d{0,120})?|[.,]\d{1,120})(?:[eE][+-]?\d{1,3})?"
+_NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause."""
+
+
+def read_number(
+    name: str, value: object, kind: str = "real", *, decimal_comma: bool = False
+) -> Fraction:
+    """Read `value` exactly: 0.1 is one tenth, and so are "1/10", "0,1" and "1e-1".
+
+    `kind` is "real", "positive" or "non-negative". "1,500" is refused unless `decimal_comma`
+    says that its comma is a decimal mark.
+    """
+    text = str(value).strip().replace("−", "-")
+    wanted = f"{name} must be a finite {kind} number, such as 2, 0.5 or 1/3"
+    match = _NUMBER.fullmatch(text)
+    if not match:
+        raise InputError(f"{wanted}; got {text[:40]!r}." if text else f"{name} has no value.")
+    parts = [match[1], match[2] or "1"]
+    for part in parts:
+        if _GROUPED.fullmatch(part) and not decimal_comma:
+            raise InputError(
+                f"{name} = {text}: the comma is ambiguous. "
+                f"Write {part.replace(',', '')} or {part.replace(',', '.')}."
+            )
+    top, bottom = (Fraction(part.replace(",", ".")) for part in parts)
+    if not bottom:
+        raise InputError(f"{wanted}; {text} divides by zero.")
+    number = top / bottom
+    if (kind == "positive" and number <= 0) or (kind == "non-negative" and number < 0):
+        raise InputError(f"{wanted}; got {text}.")
+    if number and not Fraction(1, LARGEST) <= abs(number) <= LARGEST:
+        raise InputError(f"{name} = {text} is past the limit: sizes run from 1e-100 to 1e100.")
+    return number
+
+
+def unknown_name(name: str, known: Iterable[str], what: str = "parameter") -> InputError:
+    """The error for a name that is not among `known`, with the likeliest intended one."""
+    known = list(known)
+    by_lower = {option.lower(): option for option in known}
+    close = difflib.get_close_matches(name.lower(), by_lower, n=1)
+    hint = f" Did you mean {by_lower[close[0]]}?" if close else ""
+    return InputError(f"Unknown {what} {name!r}.{hint} The choices are: {', '.join(known)}.")

@@ -1,0 +1,31 @@
+"""Plots in one style. Each takes `ax`, and makes its own axes without it."""
+
+from .showing.curves import bifurcation_diagram, perturbations, time_series
+from .showing.phase import (
+    eigenlines,
+    fate_map,
+    flow,
+    nullclines,
+    orbits,
+    phase_portrait,
+    rest_points,
+    separatrices,
+)
+from .showing.style import INK, REGIONS, SPECIES
+
+__all__ = [
+    "INK",
+    "REGIONS",
+    "SPECIES",
+    "bifurcation_diagram",
+    "eigenlines",
+    "fate_map",
+    "flow",
+    "nullclines",
+    "orbits",
+    "perturbations",
+    "phase_portrait",
+    "rest_points",
+    "separatrices",
+    "time_series",
+]

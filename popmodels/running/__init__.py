@@ -1,0 +1,1 @@
+"""The top layer: the command line, executing notebooks, sweeps and the report."""

@@ -1,0 +1,1 @@
+"""The middle layer: plots, and what a notebook displays."""

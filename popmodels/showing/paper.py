@@ -1,0 +1,141 @@
+"""The ledger of one paper's claims, kept by its notebook."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import sympy as sp
+
+from ..maths.claims import Claim, math
+from ..maths.decide import ClaimError, decide
+from ..maths.model import Model
+from . import text
+
+SEVERITIES = ("misprint", "substantive")
+
+
+class Paper:
+    """Decides each claim, displays its verdict, and remembers it for the closing table."""
+
+    def __init__(self, authors: str, title: str) -> None:
+        self.authors, self.title = authors, title
+        self.claims: dict[str, text.Record] = {}
+        self.findings: dict[str, text.Record] = {}
+        self._waiting: list[text.Record] | None = None
+        self._given = sp.true
+
+    def check(
+        self,
+        id: str,
+        where: str,
+        statement: str,
+        claim: Claim,
+        *,
+        given: Any = None,
+        severity: str | None = None,
+        consequence: str = "",
+        **remedy: Any,
+    ) -> None:
+        """Decide one of the paper's claims and display the verdict.
+
+        `given` is a condition, a claim taken as one, or a dict of values. `severity` and `consequence` are editorial, and
+        appear only if the claim fails. `remedy` takes the other arguments of `decide`.
+        """
+        if severity not in (None, *SEVERITIES):
+            raise ValueError(f"severity is {' or '.join(SEVERITIES)}, not {severity!r}.")
+        record = _judge(id, where, statement, claim, self._given if given is None else given, remedy)
+        if record["verdict"] in ("conditional", "refuted"):
+            record |= {"severity": severity, "consequence": consequence}
+        self.claims[id] = record
+        self._display(record)
+
+    def finding(self, id: str, statement: str, claim: Claim, *, given: Any = None) -> None:
+        """Check a result of our own. It is counted apart, and it is an error if it is false."""
+        record = _judge(id, "beyond the paper", statement, claim, self._given if given is None else given, {})
+        if record["verdict"] in ("conditional", "refuted"):
+            raise ClaimError(f"The finding {id} is false: {record['checked']}. {record['evidence']}")
+        self.findings[id] = record
+        self._display(record)
+
+    @contextmanager
+    def table(self, given: Any = sp.true) -> Iterator[None]:
+        """Show the confirmations made in this block as one table. Other verdicts follow in full.
+
+        `given` applies to each claim in the block that has none of its own.
+        """
+        waiting: list[text.Record] = []
+        self._waiting, self._given = waiting, given
+        try:
+            yield
+        finally:
+            self._waiting, self._given = None, sp.true
+        if routine := [record for record in waiting if record["verdict"] == "confirmed"]:
+            text.markdown(text.routine_text(routine), verdicts=[r["id"] for r in routine])
+        for record in waiting:
+            if record not in routine:
+                self._display(record)
+
+    def summary(self, models: Sequence[Model], headline: str, conclusion: str) -> None:
+        """Display every verdict, and hand the report the paper's models and our editorial view.
+
+        `headline` is the id of the most serious erratum. `conclusion` says what survives.
+        """
+        if headline not in self.claims:
+            raise ValueError(f"The headline {headline!r} is not the id of a claim.")
+        claims, findings = list(self.claims.values()), list(self.findings.values())
+        rows = ((f"`{r['id']}`", r["where"], r["statement"], text.badge(r)) for r in claims)
+        parts = [f"**{text.tally_text(claims)}.** {conclusion}"]
+        parts += [text.table_text(("Id", "Where", "Claim", "Verdict"), rows)]
+        if findings:
+            ours = ((f"`{r['id']}`", r["statement"], text.badge(r)) for r in findings)
+            parts += ["Our own findings, which are not in that count:"]
+            parts += [text.table_text(("Id", "Finding", "Verdict"), ours)]
+        summary = {
+            "authors": self.authors,
+            "title": self.title,
+            "models": [[f"{math(s)[:-1]}' = {math(r)[1:]}" for s, r in zip(m.species, m.rates)] for m in models],
+            "headline": headline,
+            "conclusion": conclusion,
+            "claims": claims,
+            "findings": findings,
+        }
+        text.markdown("\n\n".join(parts), summary=summary)
+
+    def _display(self, record: text.Record) -> None:
+        if self._waiting is None:
+            text.markdown(text.verdict_text(record), verdicts=[record["id"]])
+        else:
+            self._waiting.append(record)
+
+
+def _judge(
+    id: str, where: str, statement: str, claim: Claim, given: Any, remedy: Mapping[str, Any]
+) -> dict[str, Any]:
+    if isinstance(given, Claim):
+        given, hypotheses = given.formula, given.text
+    elif isinstance(given, Mapping):
+        equations = [sp.Eq(s, sp.Rational(str(v)), evaluate=False) for s, v in given.items()]
+        given, hypotheses = sp.And(*equations), math(equations)
+    else:
+        hypotheses = "" if given is sp.true else math(given)
+    try:
+        decision = decide(claim, given, **remedy)
+    except ClaimError as error:
+        raise ClaimError(f"{id}: {error}") from None
+    repair = decision.correction or (decision.condition and text.only_when(decision.condition))
+    erratum = decision.verdict in ("conditional", "refuted")
+    return {
+        "id": id,
+        "where": where,
+        "statement": statement,
+        "verdict": decision.verdict,
+        "basis": decision.basis,
+        "given": hypotheses,
+        "checked": decision.checked,
+        "severity": None,
+        "condition": decision.condition or None,
+        "correction": repair or None,
+        "counterexample": dict(decision.counterexample) if erratum else None,
+        "evidence": decision.evidence or None,
+        "consequence": None,
+    }

@@ -1,0 +1,154 @@
+"""One run of a notebook: its parameters, its figures and the files that it writes."""
+
+import ast
+import base64
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+from IPython.display import display
+
+from ..maths.analysis import Analysis, analyze, input_names
+from ..maths.claims import math
+from ..maths.linear import Linear
+from ..maths.model import Model
+from ..maths.values import InputError, read_number, unknown_name
+from . import style, summary, text
+from .curves import perturbations
+from .phase import orbit_family
+
+
+def injected(namespace: Mapping[str, Any]) -> list[str]:
+    """The names that papermill's cell assigned. papermill itself only warns about a wrong one."""
+    cells = [cell for cell in namespace.get("_ih", ()) if cell.startswith("# Parameters\n")]
+    names = (node for node in ast.walk(ast.parse("".join(cells[-1:]))) if isinstance(node, ast.Name))
+    return [name.id for name in names if isinstance(name.ctx, ast.Store)]
+
+
+def show_table(found: summary.Table) -> None:
+    header, rows, remarks = found
+    text.markdown("\n\n".join([text.table_text(header, rows)] * bool(rows) + remarks))
+
+
+def _settings(values: Mapping[Any, Any]) -> str:
+    return ", ".join(f"${sp.latex(sp.Symbol(str(s)))} = {v}$" for s, v in values.items())
+
+
+class Run:
+    """Reads a notebook's parameters from its `globals()`, refusing any that is unknown or invalid.
+
+    `positive` and `nonnegative` list names of numbers; `choices` gives the options of any others.
+    Every notebook also has t_end, output_dir and figure_format. `values` holds what was read.
+    """
+
+    def __init__(
+        self,
+        namespace: Mapping[str, Any],
+        positive: str = "",
+        nonnegative: str = "",
+        choices: Mapping[str, Sequence[str]] | None = None,
+        unchecked: Sequence[str] = (),
+    ) -> None:
+        kinds = dict.fromkeys([*positive.split(), "t_end"], "positive")
+        kinds |= dict.fromkeys(nonnegative.split(), "non-negative")
+        choices = {**(choices or {}), "figure_format": style.FORMATS}
+        needed = [*kinds, *choices, "output_dir"]
+        for name in injected(namespace):
+            if name not in (*needed, *unchecked):
+                raise unknown_name(name, dict.fromkeys([*unchecked, *needed]))
+        for name in needed:
+            if name not in namespace or isinstance(namespace[name], sp.Symbol):
+                raise InputError(f"{name} has no value. Run the parameters cell, then this one.")
+        self.values: dict[str, Any] = {n: read_number(n, namespace[n], k) for n, k in kinds.items()}
+        for name, options in choices.items():
+            self.values[name] = str(namespace[name]).strip().lower().replace("_", "-")
+            if self.values[name] not in options:
+                raise unknown_name(str(namespace[name]), options, name)
+        self._format, folder = self.values.pop("figure_format"), namespace["output_dir"]
+        self._folder = None if folder in (None, "") else Path(str(folder)).expanduser()
+        if self._folder:
+            try:
+                (self._folder / "figures").mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise InputError(f"output_dir {folder} cannot be a folder: {error.strerror}.") from None
+
+    @contextmanager
+    def figure(
+        self,
+        name: str,
+        caption: str,
+        panels: int = 1,
+        printed: Mapping[Any, Any] | None = None,
+        ours: Mapping[Any, Any] | None = None,
+    ) -> Iterator[Any]:
+        """Yield axes to draw on; then render the figure once, display it and save it.
+
+        `caption` is plain text and serves as the alt text. The values in `printed` are credited to
+        the paper, and those in `ours` to us. "fig03" is captioned Figure 3.
+        """
+        with style.styled():
+            figure, axes = style.new_figure(panels)
+            yield axes
+            style.finish(figure)
+            images = {form: style.render(figure, form) for form in {"png", self._format}}
+        for form, image in images.items() if self._folder else ():
+            self._write(f"figures/{name}.{form}", image)
+        number = name.removeprefix("fig")
+        title = f"Figure {int(number)}" if number.isdigit() else name.replace("_", " ").capitalize()
+        about = {"name": name, "title": title, "caption": caption}
+        display(
+            {"image/png": base64.b64encode(images["png"]).decode(), "text/plain": caption},
+            metadata={"image/png": {"alt": caption}, "popmodels": {"figure": about}},
+            raw=True,
+        )
+        sentences = [f"**{title}.** {caption}"]
+        for owner, values in (("The paper's", printed), ("Our", ours)):
+            if values:
+                sentences.append(f"{owner} values: {_settings(values)}.")
+        text.markdown(" ".join(sentences))
+
+    def solution_figure(
+        self, name: str, caption: str, linear: Linear, given: Any, *cases: Mapping[Any, Any]
+    ) -> None:
+        """A figure of a linear system's solution, with a panel for each case of our own values.
+
+        Values that do not satisfy `given`, the hypotheses of the paper's figure, are an error.
+        """
+        self._case_figure(name, caption, cases, lambda case, ax: perturbations(linear.at(case, given), ax))
+
+    def orbit_figure(
+        self, name: str, caption: str, linear: Linear, given: Any, *cases: Mapping[Any, Any]
+    ) -> None:
+        """As `solution_figure`, but of the orbits in the plane of the perturbations."""
+        self._case_figure(name, caption, cases, lambda case, ax: orbit_family(linear.at(case, given).model, ax))
+
+    def _case_figure(
+        self, name: str, caption: str, cases: Sequence[Mapping[Any, Any]], draw: Callable[..., None]
+    ) -> None:
+        shared = {s: v for s, v in cases[0].items() if all(case[s] == v for case in cases)}
+        caption += "" if shared else " All values are ours."
+        with self.figure(name, caption, len(cases), ours=shared) as axes:
+            for ax, case in zip(axes if len(cases) > 1 else [axes], cases):
+                draw(case, ax)
+                ax.set_title(_settings({s: v for s, v in case.items() if s not in shared}))
+
+    def scenario(self, model: Model) -> None:
+        """Analyze `model` at this run's values: display and draw it, and write scenario.json."""
+        known = input_names(model)
+        analysis: Analysis = analyze(model, {n: v for n, v in self.values.items() if n in known})
+        show_table(summary.describe(analysis, math))
+        caption = "The populations over time (left) and the phase portrait (right)."
+        caption = caption if analysis.start else "The phase portrait."
+        panels = 2 if analysis.start else 1
+        with self.figure("your_parameters", caption, panels) as axes:
+            summary.draw(analysis, axes if panels > 1 else [axes])
+        contents = analysis.to_json()
+        contents["parameters"] |= {n: v for n, v in self.values.items() if isinstance(v, str)}
+        self._write("scenario.json", (json.dumps(contents, indent=2) + "\n").encode())
+
+    def _write(self, name: str, contents: bytes) -> None:
+        if self._folder:
+            (self._folder / name).write_bytes(contents)
