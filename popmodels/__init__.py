@@ -27,6 +27,7 @@ from .maths.linear import Linear
 from .maths.model import Model
 from .maths.prover import exists, for_all
 from .maths.symbolic import general_equilibria
+from .maths.typeset import math
 from .maths.values import InputError
 from .showing.paper import Paper
 from .showing.run import Run
@@ -56,6 +57,7 @@ __all__ = [
     "general_equilibria",
     "has_type",
     "holds",
+    "math",
     "observed",
     "plots",
     "read_model",

@@ -43,7 +43,9 @@ def families(model: Model) -> list[Family]:
     """
     shared = shared_factors(model)
     excluded = shared + denominators(sp.Tuple(*model.rates))
-    first, second = ([f for f in fs if f != 0 and f not in shared and -f not in shared] for fs in model.factors)
+    first, second = (
+        [f for f in fs if f != 0 and f not in shared and -f not in shared] for fs in model.factors
+    )
     found = []
     for i, j in product(range(len(first)), range(len(second))):
         seen = first[:i] + second[:j]  # a point on an earlier factor has been found already
@@ -76,7 +78,9 @@ def intersect(p: sp.Expr, q: sp.Expr, species: tuple[sp.Symbol, sp.Symbol]) -> l
                 if n == 0:
                     continue
                 root = -divisor[1].quo_ground(n)
-                if divisor != [((-root) ** i * sp.binomial(n, i)).rem(modulus) for i in range(n + 1)]:
+                if divisor != [
+                    ((-root) ** i * sp.binomial(n, i)).rem(modulus) for i in range(n + 1)
+                ]:
                     break
                 abscissa = (sp.Poly(z, z, domain=field) - root * k).rem(modulus)
                 found.append(Family(modulus, (abscissa.as_expr(), root.as_expr())))

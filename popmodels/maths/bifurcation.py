@@ -52,7 +52,9 @@ def vary(model: Model, name: str, low: Any, high: Any) -> Diagram:
         raise InputError(f"No value for {', '.join(others)}.")
     (symbol,) = model.parameters
     free = sp.Symbol(name, real=True)  # a range may begin at zero even for a positive parameter
-    model = Model(model.species, (model.rates[0].subs(symbol, free), model.rates[1].subs(symbol, free)))
+    model = Model(
+        model.species, (model.rates[0].subs(symbol, free), model.rates[1].subs(symbol, free))
+    )
     bound = sp.Symbol(name, nonnegative=True) if symbol.is_positive else free
     low, high = (float(read_value(name, end, bound)) for end in (low, high))
     if low >= high:

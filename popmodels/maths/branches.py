@@ -58,7 +58,12 @@ def branches(model: Model, values: Sequence[np.ndarray]) -> Branches | None:
         roots = np.where(usable, np.linalg.eigvals(companion).T.astype(complex), np.nan)
         position = vectorize((z, *symbols), family.point)
         points += [position(root, *values) for root in roots]
-        on_axis += [[c.xreplace({z: 0}) == 0 if family.polynomial.is_monomial else c == 0 for c in family.point]] * len(roots)
+        on_axis += [
+            [
+                c.xreplace({z: 0}) == 0 if family.polynomial.is_monomial else c == 0
+                for c in family.point
+            ]
+        ] * len(roots)
     slopes = vectorize((*model.species, *symbols), list(model.jacobian))
     where = np.array(points, complex).reshape(-1, 2, n)
     matrices = np.array([slopes(*point, *values) for point in where], complex).reshape(-1, 2, 2, n)

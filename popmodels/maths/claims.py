@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from .exact import denominators, numerator, vanishes
 from .model import Model
 from .prover import defined, for_all, nonzero
+from .typeset import math
 from .values import unknown_name
 
 t = sp.Symbol("t", nonnegative=True)
@@ -49,7 +50,7 @@ class Claim:
     @property
     def text(self) -> str:
         """The claim in Markdown."""
-        return "; ".join(part.text for part in self.parts if part.text)
+        return "; ".join(part.text for part in self.parts if part.text).replace("$ = $", " = ")
 
     def when(self, hypothesis: Boolean) -> "Claim":
         """The same claim, made only where `hypothesis` holds."""
@@ -60,17 +61,6 @@ class Claim:
         """The same claim, described by one sentence in place of its parts' descriptions."""
         first, *rest = self.parts
         return Claim((replace(first, text=text), *(replace(p, text="") for p in rest)))
-
-
-def math(thing: Any) -> str:
-    """Inline Markdown for a formula. A tuple is a point or a vector, a list an enumeration."""
-    if isinstance(thing, list):
-        return ", ".join(map(math, thing))
-    if isinstance(thing, sp.And | sp.Or):
-        nested = (sp.And, sp.Or)
-        parts = (f"({math(a)})" if isinstance(a, nested) else math(a) for a in thing.args)
-        return (" and " if isinstance(thing, sp.And) else " or ").join(parts)
-    return f"${sp.latex(thing, ln_notation=True).strip()}$"
 
 
 def zero(expr: Any) -> Boolean:
@@ -89,7 +79,9 @@ def holds(formula: Boolean, text: str = "", show: Mapping[str, Any] | None = Non
     if not isinstance(formula, Boolean):
         raise TypeError(f"Expected a SymPy relation, got {formula!r}. Use Eq(a, b), not a == b.")
     shown = {label: sp.S(value) for label, value in (show or {}).items()}
-    return Claim((Part(formula, text or math(formula), shown=shown),))
+    settled = formula in (sp.true, sp.false)  # SymPy has compared the sides already
+    text = text or ("a comparison that the declared signs settle" if settled else math(formula))
+    return Claim((Part(formula, text, shown=shown),))
 
 
 def equal(printed: Any, derived: Any, name: str = "") -> Claim:

@@ -9,10 +9,11 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from . import prover
-from .claims import Claim, Part, math, t
+from .claims import Claim, Part, t
 from .deadline import deadline
 from .exact import is_real_number, numerator
 from .prover import Undecided, Values
+from .typeset import latex, math
 
 
 class ClaimError(ValueError):
@@ -191,7 +192,7 @@ class _Judge:
 def _work_out(part: Part, values: Mapping[Any, Any]) -> str:
     """A counterexample as a sentence that a reader can check by hand."""
     by_name = {getattr(s, "name", s): v for s, v in values.items()}
-    settings = [f"${sp.latex(sp.Symbol(n))} = {sp.latex(by_name[n])}$" for n in sorted(by_name)]
+    settings = [f"${latex(sp.Symbol(n))} = {latex(by_name[n])}$" for n in sorted(by_name)]
     results = [part.explain(values)] if part.explain else []
     for label, quantity in part.shown.items():
         value = sp.S(quantity.xreplace({s: by_name.get(s.name, s) for s in quantity.free_symbols}))

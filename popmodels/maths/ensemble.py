@@ -35,7 +35,9 @@ class Fates:
 
     def __getitem__(self, index: int) -> Fate:
         x, y = map(float, self.point[index])
-        period, time = (None if np.isnan(v[index]) else float(v[index]) for v in (self.period, self.time))
+        period, time = (
+            None if np.isnan(v[index]) else float(v[index]) for v in (self.period, self.time)
+        )
         return Fate(self.kind[index], None if np.isnan(x) else (x, y), period, time)
 
 
@@ -49,9 +51,13 @@ def fates(
     starts = np.array(starts, float)
     if starts.ndim != 2 or starts.shape[1] != 2 or not np.isfinite(starts).all():
         raise InputError("The starts must be rows of two finite numbers.")
-    given = {str(k): np.broadcast_to(np.array(v, float), len(starts)) for k, v in (values or {}).items()}
+    given = {
+        str(k): np.broadcast_to(np.array(v, float), len(starts)) for k, v in (values or {}).items()
+    }
     if len(starts):  # the least values are the ones that a sign rule could refuse
-        least = dict(zip(model.start_names, starts.min(axis=0))) | {k: v.min() for k, v in given.items()}
+        least = dict(zip(model.start_names, starts.min(axis=0))) | {
+            k: v.min() for k, v in given.items()
+        }
         require_complete(model, read_values(model, least))
     result, _ = quick_fates(model, starts, given, tolerance)
     for index in np.flatnonzero(result.kind == "undecided"):
@@ -69,7 +75,9 @@ def quick_fates(
     Where that cannot be sure, the fate is left undecided, or the number is -1.
     """
     period, time = np.full((2, len(starts)), np.nan)
-    result = Fates(np.full(len(starts), "undecided", object), np.full(starts.shape, np.nan), period, time)
+    result = Fates(
+        np.full(len(starts), "undecided", object), np.full(starts.shape, np.nan), period, time
+    )
     counts = np.full(len(starts), -1)
     for begin in range(0, len(starts), BLOCK):
         cases = np.arange(begin, min(begin + BLOCK, len(starts)))
@@ -135,7 +143,9 @@ def _settle(
 
     def field(state: np.ndarray) -> np.ndarray:
         velocity = rates(*populations(state), *values) * moving
-        relative = velocity / np.where(logged, 1 - np.minimum(state[:2], 0) / 700, scale + abs(state[:2]))
+        relative = velocity / np.where(
+            logged, 1 - np.minimum(state[:2], 0) / 700, scale + abs(state[:2])
+        )
         pace = 1 / np.sqrt(unit**2 + relative[0] ** 2 + relative[1] ** 2)
         return np.vstack([velocity * pace, pace])
 
@@ -146,11 +156,25 @@ def _settle(
         if not keep.all():
             state, slope, step, unit, cases, moving, signs, targets, reach, scale, *values = (
                 array[..., keep]
-                for array in (state, slope, step, unit, cases, moving, signs, targets, reach, scale, *values)
+                for array in (
+                    state,
+                    slope,
+                    step,
+                    unit,
+                    cases,
+                    moving,
+                    signs,
+                    targets,
+                    reach,
+                    scale,
+                    *values,
+                )
             )
         if not len(cases):
             return
-        weight = np.vstack([np.where(logged, 1, 1e-6 * scale + abs(state[:2])), state[2] + 1 / unit])
+        weight = np.vstack(
+            [np.where(logged, 1, 1e-6 * scale + abs(state[:2])), state[2] + 1 / unit]
+        )
         state, slope, step = _advance(field, state, slope, step, tolerance * weight)
         point = populations(state)
         far = (np.abs(point) / scale).max(axis=0)
@@ -159,7 +183,9 @@ def _settle(
         keep = ~blown & (far < 1e60) & (step > 1e-9)
         if model.is_rational and (far >= 1e60).any():  # no faster than an exponential
             fastest = (slope[:2] / slope[2] / np.where(logged, 1, state[:2])).max(axis=0)
-            result.kind[cases[~blown & (far >= 1e60) & (fastest * state[2] < 2 * np.log(far))]] = "unbounded"
+            result.kind[cases[~blown & (far >= 1e60) & (fastest * state[2] < 2 * np.log(far))]] = (
+                "unbounded"
+            )
         for target, near in zip(targets, reach):
             arrived = (np.abs(point - target) < near).all(axis=0)
             result.kind[cases[arrived]] = "equilibrium"

@@ -39,7 +39,7 @@ class Fate:
         if self.period is not None:
             return f"ends on a cycle of period {self.period:.6g}"
         if self.time is not None:
-            return f"blows up at t = {self.time:.9g}"
+            return f"blows up at t = {self.time:.10g}"
         if self.kind == "unbounded":
             return "grows without bound, but not in finite time"
         return f"is undecided: {self.reason}"
@@ -65,7 +65,11 @@ def _follow(model: Model, chart: Chart, exact: list[sp.Expr]) -> Fate:
     found = equilibria(model)
     landmarks = np.abs([chart.start, *(e.coordinates for e in found.points)])
     scales = [float(size) or float(landmarks.max()) or 1.0 for size in landmarks.max(axis=0)]
-    rest, growth, returns = _Rest(model, chart, found, exact), _Growth(scales), _Returns(chart, found)
+    rest, growth, returns = (
+        _Rest(model, chart, found, exact),
+        _Growth(scales),
+        _Returns(chart, found),
+    )
 
     def relative(z: Sequence[float], velocity: Sequence[float]) -> list[float]:
         rows = zip(velocity, z, scales, chart.logged)
@@ -154,7 +158,7 @@ class _Rest:
         if self.on_invariant_line(e):
             return arrived
         if any(log and c == 0 for log, c in zip(self.chart.logged, e.coordinates)):
-            # Logarithms resolve any distance from an axis: the orbit stays only if the axis draws it.
+            # Logarithms resolve any distance from an axis, so it stays only if the axis draws it.
             rates = self.chart.rates(*e.coordinates)
             rows = zip(rates, e.coordinates, self.chart.logged, self.chart.moving)
             if any(rate > 0 and c == 0 and log and moves for rate, c, log, moves in rows):
@@ -211,9 +215,11 @@ class _Growth:
             return None
         limits = []
         for three in (picks[:3], picks[1:]):
-            (a, b, c), (ta, tb, tc) = logs[three] - logs[three[0]], times[three]
+            (_, b, c), (ta, tb, tc) = logs[three] - logs[three[0]], times[three]
 
-            def mismatch(k: float, b: float = b, c: float = c, r: float = (tc - ta) / (tb - ta)) -> float:
+            def mismatch(
+                k: float, b: float = b, c: float = c, r: float = (tc - ta) / (tb - ta)
+            ) -> float:
                 return math.expm1(-k * c) / math.expm1(-k * b) - r
 
             if not mismatch(1e-4) > 0 > mismatch(50):
@@ -241,7 +247,9 @@ class _Returns:
             return None
         between = solver.dense_output()
         try:
-            when = brentq(lambda s: self.chart.velocity(between(s))[0], solver.t_old, solver.t, xtol=1e-14)
+            when = brentq(
+                lambda s: self.chart.velocity(between(s))[0], solver.t_old, solver.t, xtol=1e-14
+            )
         except ValueError:  # the sign change was rounding noise
             return None
         peak, extent = between(when), np.subtract(self.high, self.low)
@@ -254,8 +262,12 @@ class _Returns:
         for e in self.foci:
             # So near a weak focus, the drift of one turn is too small to tell from a repeat.
             size = np.abs(np.subtract(self.chart.start, e.coordinates)).max()
-            if (np.abs(point - e.coordinates) < 3e-3 * np.maximum(np.abs(e.coordinates), size)).all():
-                weak = not e.eigenvalues or abs(e.eigenvalues[0].real) < 1e-6 * abs(e.eigenvalues[0])
+            if (
+                np.abs(point - e.coordinates) < 3e-3 * np.maximum(np.abs(e.coordinates), size)
+            ).all():
+                weak = not e.eigenvalues or abs(e.eigenvalues[0].real) < 1e-6 * abs(
+                    e.eigenvalues[0]
+                )
                 if weak:
                     return Fate("equilibrium", e.coordinates) if e.stability == ATTRACTING else None
         for earlier in self.peaks[-2:-10:-1]:

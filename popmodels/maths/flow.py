@@ -121,7 +121,9 @@ def trajectory(model: Model, start: Sequence[Any], t_end: Any, samples: int = 40
         raise InputError(f"t_end must be a finite positive number; got {t_end}.")
     chart, times = Chart(model, start), np.linspace(0, end, samples)
     columns, done = [np.array(chart.start)[:, None]], 1
-    for solver in steps(lambda _, z: chart.velocity(z), chart.origin, end, 1e-11, chart.tolerances(1e-11)):
+    for solver in steps(
+        lambda _, z: chart.velocity(z), chart.origin, end, 1e-11, chart.tolerances(1e-11)
+    ):
         reached = int(np.searchsorted(times, solver.t, side="right"))
         if reached > done:
             columns.append(chart.points(solver.dense_output()(times[done:reached])))
@@ -165,7 +167,9 @@ def separatrices(
     model: Model, saddle: Sequence[float], window: Sequence[Sequence[float]], stable: bool = True
 ) -> list[np.ndarray]:
     """The two branches of a saddle's stable or unstable manifold, each from the saddle outward."""
-    matrix = np.array(model.jacobian.xreplace(dict(zip(model.species, map(sp.Float, saddle)))), float)
+    matrix = np.array(
+        model.jacobian.xreplace(dict(zip(model.species, map(sp.Float, saddle)))), float
+    )
     values, vectors = np.linalg.eig(matrix)
     vector = vectors[:, values.real.argmin() if stable else values.real.argmax()].real
     vector = np.where(np.abs(vector) < 1e-14, 0.0, vector)

@@ -17,10 +17,11 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from .claims import Claim, holds, math, spectrum, t, zero
+from .claims import Claim, holds, spectrum, t, zero
 from .exact import denominators, numerator, vanishes
 from .model import Model
 from .prover import admits, holds_at, nonzero, satisfiable
+from .typeset import math
 from .values import InputError
 
 
@@ -78,6 +79,8 @@ class Signal:
         (one, other), (a, b) = self.rates, self.weights
         if vanishes(one - other):
             return -self.start / a
+        if (one - other).could_extract_minus_sign():
+            return sp.log(sp.factor(a / b)) / sp.factor(other - one)
         return sp.log(sp.factor(b / a)) / sp.factor(one - other)
 
     @property
@@ -88,7 +91,10 @@ class Signal:
         """`test(weight, rate)` for the term that decides the signal's late behavior."""
         (one, other), (a, b) = self.rates, self.weights
         cases = []
-        for first, weight, fast, slow in ((one >= other, a, one, other), (other > one, b, other, one)):
+        for first, weight, fast, slow in (
+            (one >= other, a, one, other),
+            (other > one, b, other, one),
+        ):
             cases += [first & nonzero(weight) & test(weight, fast)]
             cases += [first & zero(weight) & test(self.start, slow)]
         return sp.Or(*cases)
@@ -227,7 +233,10 @@ class Linear:
     def outcome(self, given: Boolean) -> Claim:
         """Who leads when, if that is the same for all values that satisfy `given`."""
         for name in self.names:
-            for claim in (self.stays_ahead(name), self.is_overtaken(name, self.lead(name).zero_time)):
+            for claim in (
+                self.stays_ahead(name),
+                self.is_overtaken(name, self.lead(name).zero_time),
+            ):
                 if not satisfiable(given & ~claim.formula):
                     return claim
         raise ValueError(f"Who leads is not settled by {given} alone.")
@@ -251,5 +260,8 @@ class Linear:
             text = f"{math(constant)} = {math(value)} along the orbit"
         at_start = drift.xreplace(dict(zip(self.names, self.start)))
         slope = sp.Tuple(*gradient).xreplace(dict(zip(self.names, self.start)))
-        shown = {"at the start, the gradient of its logarithm": slope, "its relative change per unit time": at_start}
+        shown = {
+            "at the start, the gradient of its logarithm": slope,
+            "its relative change per unit time": at_start,
+        }
         return holds(formula, text, shown)

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from .exact import denominators, is_real_number, numerator
+from .typeset import latex
 from .values import InputError, read_number, unknown_name
 
 MAX_EXPONENT = 100
@@ -52,7 +53,9 @@ def as_text(expr: Any) -> str:
         return " and ".join(map(as_text, expr.args))
     if isinstance(expr, sp.Rel):
         return f"{as_text(expr.lhs)} {expr.rel_op.replace('==', '=')} {as_text(expr.rhs)}"
-    typed = sp.sympify(expr, strict=True).xreplace({sp.E: sp.Symbol("exp(1)")})  # E is an ordinary name there
+    typed = sp.sympify(expr, strict=True).xreplace(
+        {sp.E: sp.Symbol("exp(1)")}
+    )  # E is an ordinary name there
     return sp.sstr(typed, full_prec=False).replace("**", "^")
 
 
@@ -162,7 +165,7 @@ class Model:
 
     def _repr_latex_(self) -> str:
         lines = (
-            rf"\frac{{d{sp.latex(s)}}}{{dt}} = {sp.latex(rate)}"
+            rf"\frac{{d{latex(s)}}}{{dt}} = {latex(rate)}"
             for s, rate in zip(self.species, self.rates)
         )
         return "$\\displaystyle " + r", \qquad ".join(lines) + "$"

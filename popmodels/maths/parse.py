@@ -46,7 +46,9 @@ def parse(text: str) -> Model:
             f"found {count}."
         )
     if len(sides) < 2 or text[: sides[0].start()].strip():
-        stray = (m.start() for m in re.finditer("=", text) if m.end() not in map(re.Match.end, sides))
+        stray = (
+            m.start() for m in re.finditer("=", text) if m.end() not in map(re.Match.end, sides)
+        )
         _fail(text, next(stray, 0), "An equation begins with x' = or dx/dt =")
     names = [side[1] or side[2] for side in sides]
     for name, side in zip(names, sides):

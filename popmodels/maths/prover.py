@@ -15,7 +15,9 @@ from .exact import denominators, is_real_number, sign
 
 Values = dict[sp.Symbol, sp.Expr]
 TIMEOUT = 30.0
-_READABLE = [sp.Rational(n) for n in "1 2 3 4 5 6 1/2 10 1/3 1/4 1/10 100 0 -1 -2 -3".split()]
+_READABLE = [
+    sp.Rational(n) for n in (1, 2, 3, 4, 5, 6, "1/2", 10, "1/3", "1/4", "1/10", 100, 0, -1, -2, -3)
+]
 _CONNECTIVES = {sp.And: z3.And, sp.Or: z3.Or, sp.Not: z3.Not, sp.Implies: z3.Implies}
 _COMPARE = {"==": "__eq__", "!=": "__ne__", "<": "__lt__", "<=": "__le__"}
 _COMPARE |= {">": "__gt__", ">=": "__ge__"}

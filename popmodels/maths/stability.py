@@ -109,7 +109,9 @@ def _taylor(
     series, derivatives = sp.zeros(2, 1), {(0, 0): sp.Matrix(model.rates)}
     for i, j in product(range(order + 1), repeat=2):
         if 0 < i + j <= order:
-            derivatives[i, j] = derivatives[i, j - 1].diff(y) if j else derivatives[i - 1, 0].diff(x)
+            derivatives[i, j] = (
+                derivatives[i, j - 1].diff(y) if j else derivatives[i - 1, 0].diff(x)
+            )
             value = derivatives[i, j].xreplace({x: point[0], y: point[1]})
             if not all(map(is_real_number, value)):
                 raise ArithmeticError("the rates are not smooth enough here")
@@ -128,7 +130,10 @@ def _imaginary(
     basis = sp.Matrix([[matrix[0, 1], 0], [-matrix[0, 0], -omega]])  # gives p' = -ωq, q' = ωp
     rates, p, q = _taylor(model, point, basis, 3)
     f, g = (
-        {(i, j): rate.diff(p, i, q, j).xreplace({p: 0, q: 0}) for i, j in product(range(4), repeat=2)}
+        {
+            (i, j): rate.diff(p, i, q, j).xreplace({p: 0, q: 0})
+            for i, j in product(range(4), repeat=2)
+        }
         for rate in rates
     )
     mixed = f[1, 1] * (f[2, 0] + f[0, 2]) - g[1, 1] * (g[2, 0] + g[0, 2])

@@ -73,7 +73,11 @@ def _roots(family: Family) -> list[tuple[tuple[sp.Expr, sp.Expr], sp.Expr | None
         a, b, c = coefficients
         roots = [(-b + side * sp.sqrt(sp.factor(b**2 - 4 * a * c))) / (2 * a) for side in (1, -1)]
     else:
-        roots = [sp.Symbol("z_" if "z" in map(str, family.polynomial.free_symbols - {z}) else "z", real=True)]
+        roots = [
+            sp.Symbol(
+                "z_" if "z" in map(str, family.polynomial.free_symbols - {z}) else "z", real=True
+            )
+        ]
         where = sp.Poly(coefficients, roots[0]).as_expr()
     points = (family.at_root(root) for root in roots)
     return [((sp.factor(x), sp.factor(y)), where) for x, y in points]
@@ -87,18 +91,24 @@ def _judge(
         return GeneralEquilibrium(point, where, sp.false, "never", note="it is never real")
     given = sp.true if where is None else sp.Eq(where, 0)
     radicands = [p.base for p in sp.ordered(both.atoms(sp.Pow)) if not p.exp.is_integer]
-    exists = sp.And(*(sp.Ge(e, 0, evaluate=False) for e in [*radicands, *point] if not e.is_nonnegative))
+    exists = sp.And(
+        *(sp.Ge(e, 0, evaluate=False) for e in [*radicands, *point] if not e.is_nonnegative)
+    )
     try:
         with deadline(seconds):
             exists = _reduce([*radicands, *point], sp.Ge, given, seconds)
             if exists is sp.false:
-                return GeneralEquilibrium(point, where, exists, "never", note="it is never feasible")
+                return GeneralEquilibrium(
+                    point, where, exists, "never", note="it is never feasible"
+                )
             matrix = model.jacobian_at(point)
             trace, det = sp.factor(matrix.trace()), sp.factor(determinant(matrix))
             if vanishes(det):
                 unstable = _reduce([trace], sp.Gt, given & exists, seconds) is sp.true
                 stable = "never" if unstable else "undecided"
-                return GeneralEquilibrium(point, where, exists, stable, note="an eigenvalue is zero")
+                return GeneralEquilibrium(
+                    point, where, exists, stable, note="an eigenvalue is zero"
+                )
             given &= exists & prover.nonzero(det)
             neutral = vanishes(trace)
             condition = _reduce([det] if neutral else [det, -trace], sp.Gt, given, seconds)
@@ -111,7 +121,9 @@ def _judge(
     except (TimeoutError, prover.Undecided) as reason:
         return GeneralEquilibrium(point, where, exists, "undecided", note=str(reason))
     if condition in (sp.true, sp.false):
-        return GeneralEquilibrium(point, where, exists, "always" if condition else "never", note=note)
+        return GeneralEquilibrium(
+            point, where, exists, "always" if condition else "never", note=note
+        )
     return GeneralEquilibrium(point, where, exists, "conditional", condition, note)
 
 
@@ -138,13 +150,18 @@ def _reduce(quantities: list[sp.Expr], compare: type, given: Boolean, seconds: f
         for group in [*combinations(factors, 1), *combinations(factors, 2)]:
             for side in (1, -1):
                 if set(group) <= set(factors) and always(side * sp.Mul(*group) > 0, *kept):
-                    orientation, factors = side * orientation, [f for f in factors if f not in group]
+                    orientation, factors = (
+                        side * orientation,
+                        [f for f in factors if f not in group],
+                    )
         if len(factors) == 1:  # move the negative terms across
             terms = sp.Add.make_args(sp.expand(orientation * factors[0]))
             negative = sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
             kept.append(compare(sp.Add(*terms) - negative, -negative))
         else:
-            relation = compare(sp.Mul(*factors), 0) if orientation > 0 else compare(0, sp.Mul(*factors))
+            relation = (
+                compare(sp.Mul(*factors), 0) if orientation > 0 else compare(0, sp.Mul(*factors))
+            )
             kept.append(getattr(relation, "canonical", relation))
     for relation in list(kept):
         if always(relation, *(other for other in kept if other != relation)):

@@ -61,7 +61,9 @@ def read(path: Path) -> NotebookNode:
 
 def _tidy(notebook: NotebookNode) -> NotebookNode:
     """Remove the injected cell, and the dates, timings and random ids that differ between runs."""
-    notebook.cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata.get("tags", ())]
+    notebook.cells = [
+        c for c in notebook.cells if "injected-parameters" not in c.metadata.get("tags", ())
+    ]
     notebook.metadata = nbformat.from_dict(
         {
             "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},

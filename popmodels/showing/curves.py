@@ -32,7 +32,9 @@ def time_series(model: Model, start: Sequence[Any], t_end: Any, ax: Axes | None 
     sizes = path.populations
     if sizes.size and sizes.min() >= 0 and sizes.max() > 1e3 * np.median(sizes.max(axis=0)) > 0:
         ax.set_yscale("log", nonpositive="mask")
-        ax.set_ylim(max(sizes[sizes > 0].min(), 1e-4 * sizes[:, 0].max()) / 2, min(2 * sizes.max(), 1e200))
+        ax.set_ylim(
+            max(sizes[sizes > 0].min(), 1e-4 * sizes[:, 0].max()) / 2, min(2 * sizes.max(), 1e200)
+        )
     elif sizes.size and sizes.min() >= 0:
         ax.set_ylim(bottom=-0.02 * sizes.max() or None)
     ax.set(xlabel="time $t$", ylabel="population", xlim=(0, None))
@@ -57,7 +59,9 @@ def perturbations(numeric: Linear, ax: Axes | None = None) -> None:
     rates = [float(rate) for rate in numeric.eigenvalues]
     natural = 1.5 / max(rates) if max(rates) > 0 else 3 / (-max(rates) or 1)
     times = np.linspace(0, max([natural, *(1.5 * mark[0] for mark in marks)]), 201)
-    for name, curve, style in zip(numeric.names, vectorize([t], list(numeric.solution))(times), SPECIES):
+    for name, curve, style in zip(
+        numeric.names, vectorize([t], list(numeric.solution))(times), SPECIES
+    ):
         ax.plot(times, curve, label=label(name), **style)
     ax.axhline(0, color=FAINT, linewidth=0.8, zorder=0)
     for time, height, words, marker in marks:
@@ -76,7 +80,10 @@ def bifurcation_diagram(diagram: Diagram, species: int = 0, ax: Axes | None = No
     low, high = np.percentile([0, *shown], [2, 98]) if shown.size else (0, 1)
     low, high = min([0, low, *marks]), max([high, *marks])
     if not keeps_to_quadrant(diagram.model) and np.isfinite(points).any():
-        low, high = min(low, np.nanpercentile(points[:, species], 2)), max(high, np.nanpercentile(points[:, species], 98))
+        low, high = (
+            min(low, np.nanpercentile(points[:, species], 2)),
+            max(high, np.nanpercentile(points[:, species], 98)),
+        )
     span = high - low or 1
     color = SPECIES[species]["color"]
     hidden = ~feasible if keeps_to_quadrant(diagram.model) else np.zeros_like(feasible)

@@ -6,9 +6,10 @@ from typing import Any
 
 import sympy as sp
 
-from ..maths.claims import Claim, math
+from ..maths.claims import Claim
 from ..maths.decide import ClaimError, decide
 from ..maths.model import Model
+from ..maths.typeset import math
 from . import text
 
 SEVERITIES = ("misprint", "substantive")
@@ -38,12 +39,15 @@ class Paper:
     ) -> None:
         """Decide one of the paper's claims and display the verdict.
 
-        `given` is a condition, a claim taken as one, or a dict of values. `severity` and `consequence` are editorial, and
-        appear only if the claim fails. `remedy` takes the other arguments of `decide`.
+        `given` is a condition, a claim taken as one, or a dict of values. `severity` and
+        `consequence` are editorial, and appear only if the claim fails. `remedy` takes the other
+        arguments of `decide`.
         """
         if severity not in (None, *SEVERITIES):
             raise ValueError(f"severity is {' or '.join(SEVERITIES)}, not {severity!r}.")
-        record = _judge(id, where, statement, claim, self._given if given is None else given, remedy)
+        record = _judge(
+            id, where, statement, claim, self._given if given is None else given, remedy
+        )
         if record["verdict"] in ("conditional", "refuted"):
             record |= {"severity": severity, "consequence": consequence}
         self.claims[id] = record
@@ -51,9 +55,13 @@ class Paper:
 
     def finding(self, id: str, statement: str, claim: Claim, *, given: Any = None) -> None:
         """Check a result of our own. It is counted apart, and it is an error if it is false."""
-        record = _judge(id, "beyond the paper", statement, claim, self._given if given is None else given, {})
+        record = _judge(
+            id, "beyond the paper", statement, claim, self._given if given is None else given, {}
+        )
         if record["verdict"] in ("conditional", "refuted"):
-            raise ClaimError(f"The finding {id} is false: {record['checked']}. {record['evidence']}")
+            raise ClaimError(
+                f"The finding {id} is false: {record['checked']}. {record['evidence']}"
+            )
         self.findings[id] = record
         self._display(record)
 
@@ -93,7 +101,10 @@ class Paper:
         summary = {
             "authors": self.authors,
             "title": self.title,
-            "models": [[f"{math(s)[:-1]}' = {math(r)[1:]}" for s, r in zip(m.species, m.rates)] for m in models],
+            "models": [
+                [f"{math(s)[:-1]}' = {math(r)[1:]}" for s, r in zip(m.species, m.rates)]
+                for m in models
+            ],
             "headline": headline,
             "conclusion": conclusion,
             "claims": claims,

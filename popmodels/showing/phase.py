@@ -55,7 +55,10 @@ def _frame(model: Model, window: Window, ax: Axes | None) -> tuple[Axes, np.ndar
 
 def _centers(window: Window, columns: int, rows: int) -> list[np.ndarray]:
     """The centers of a grid of cells over the window."""
-    ticks = (np.linspace(*ends, 2 * n + 1)[1::2] for ends, n in zip(np.array(window, float), (columns, rows)))
+    ticks = (
+        np.linspace(*ends, 2 * n + 1)[1::2]
+        for ends, n in zip(np.array(window, float), (columns, rows))
+    )
     return list(np.meshgrid(*ticks))
 
 
@@ -108,7 +111,9 @@ def _path(path: np.ndarray, edges: np.ndarray, ax: Axes, **style: Any) -> None:
     path = np.clip(path, -1e100, 1e100)
     ax.plot(*path, zorder=4, **style)
     inside = ((path >= edges[:, :1]) & (path <= edges[:, 1:])).all(axis=0)
-    strides = np.hypot(*np.diff(path) / np.ptp(edges, axis=1, keepdims=True)) * (inside[1:] & inside[:-1])
+    strides = np.hypot(*np.diff(path) / np.ptp(edges, axis=1, keepdims=True)) * (
+        inside[1:] & inside[:-1]
+    )
     if strides.sum() > 0.05:
         i = int(np.searchsorted(strides.cumsum(), min(0.4 * strides.sum(), 0.5)))
         head = {"arrowstyle": "-|>", "color": style["color"], "shrinkA": 0, "shrinkB": 0, "lw": 0}
@@ -126,7 +131,7 @@ def orbits(
 
 
 def orbit_family(model: Model, ax: Axes | None = None) -> None:
-    """Whole orbits, past and future, of a linear system in the quadrant of positive perturbations."""
+    """Whole orbits, past and future, of a linear system where both perturbations are positive."""
     window = ((0, 3), (0, 3))
     ax, edges = _frame(model, window, ax)
     if model.jacobian.det() < 0 and model.jacobian.is_diagonal():  # hyperbolas cross the diagonal
@@ -184,7 +189,9 @@ def fate_map(model: Model, window: Window, cells: int = 200, ax: Axes | None = N
     names = found.kind.copy()
     names[names == "equilibrium"] = "to a curve of equilibria"
     for e in equilibria(model).points:
-        names[(found.point == e.coordinates).all(axis=1)] = "to ({:.4g}, {:.4g})".format(*e.coordinates)
+        names[(found.point == e.coordinates).all(axis=1)] = "to ({:.4g}, {:.4g})".format(
+            *e.coordinates
+        )
     kinds, codes = np.unique(names.astype(str), return_inverse=True)
     colors = [REGIONS[(len(kinds) - 1 - i) % len(REGIONS)] for i in range(len(kinds))]
     extent = (window[0][0], window[0][1], window[1][0], window[1][1])

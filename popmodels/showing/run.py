@@ -12,9 +12,9 @@ import sympy as sp
 from IPython.display import display
 
 from ..maths.analysis import Analysis, analyze, input_names
-from ..maths.claims import math
 from ..maths.linear import Linear
 from ..maths.model import Model
+from ..maths.typeset import math
 from ..maths.values import InputError, read_number, unknown_name
 from . import style, summary, text
 from .curves import perturbations
@@ -24,7 +24,9 @@ from .phase import orbit_family
 def injected(namespace: Mapping[str, Any]) -> list[str]:
     """The names that papermill's cell assigned. papermill itself only warns about a wrong one."""
     cells = [cell for cell in namespace.get("_ih", ()) if cell.startswith("# Parameters\n")]
-    names = (node for node in ast.walk(ast.parse("".join(cells[-1:]))) if isinstance(node, ast.Name))
+    names = (
+        node for node in ast.walk(ast.parse("".join(cells[-1:]))) if isinstance(node, ast.Name)
+    )
     return [name.id for name in names if isinstance(name.ctx, ast.Store)]
 
 
@@ -34,7 +36,8 @@ def show_table(found: summary.Table) -> None:
 
 
 def _settings(values: Mapping[Any, Any]) -> str:
-    return ", ".join(f"${sp.latex(sp.Symbol(str(s)))} = {v}$" for s, v in values.items())
+    named = sorted((str(symbol), value) for symbol, value in values.items())
+    return ", ".join(f"${sp.latex(sp.Symbol(name))} = {value}$" for name, value in named)
 
 
 class Run:
@@ -73,7 +76,9 @@ class Run:
             try:
                 (self._folder / "figures").mkdir(parents=True, exist_ok=True)
             except OSError as error:
-                raise InputError(f"output_dir {folder} cannot be a folder: {error.strerror}.") from None
+                raise InputError(
+                    f"output_dir {folder} cannot be a folder: {error.strerror}."
+                ) from None
 
     @contextmanager
     def figure(
@@ -117,13 +122,17 @@ class Run:
 
         Values that do not satisfy `given`, the hypotheses of the paper's figure, are an error.
         """
-        self._case_figure(name, caption, cases, lambda case, ax: perturbations(linear.at(case, given), ax))
+        self._case_figure(
+            name, caption, cases, lambda case, ax: perturbations(linear.at(case, given), ax)
+        )
 
     def orbit_figure(
         self, name: str, caption: str, linear: Linear, given: Any, *cases: Mapping[Any, Any]
     ) -> None:
         """As `solution_figure`, but of the orbits in the plane of the perturbations."""
-        self._case_figure(name, caption, cases, lambda case, ax: orbit_family(linear.at(case, given).model, ax))
+        self._case_figure(
+            name, caption, cases, lambda case, ax: orbit_family(linear.at(case, given).model, ax)
+        )
 
     def _case_figure(
         self, name: str, caption: str, cases: Sequence[Mapping[Any, Any]], draw: Callable[..., None]

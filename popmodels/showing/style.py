@@ -26,7 +26,11 @@ _SETTINGS: dict[Any, Any] = {
     "legend.fontsize": 9,
     "svg.hashsalt": "popmodels",
 }
-_UNDATED: dict[str, Any] = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_UNDATED: dict[str, Any] = {
+    "png": {"Software": None},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
 
 
 def label(symbol: sp.Basic) -> str:

@@ -22,7 +22,11 @@ def _number(value: complex) -> str:
 
 
 def _coordinate(value: sp.Expr) -> str:
-    return str(value) if value.is_Rational and value.q < 100 and len(str(value)) < 13 else f"{float(value):.8g}"
+    return (
+        str(value)
+        if value.is_Rational and value.q < 100 and len(str(value)) < 13
+        else f"{float(value):.8g}"
+    )
 
 
 def describe(analysis: Analysis, typeset: Printer) -> Table:
@@ -33,7 +37,9 @@ def describe(analysis: Analysis, typeset: Printer) -> Table:
         point = f"({', '.join(map(_coordinate, e.point))})"
         spectrum = [_number(value) for value in sorted(e.eigenvalues, key=lambda v: v.real)]
         spectrum = spectrum[:1] if any(value.imag for value in e.eigenvalues) else spectrum
-        rows.append([point, "yes" if e.feasible else "no", e.kind, e.stability, ", ".join(spectrum)])
+        rows.append(
+            [point, "yes" if e.feasible else "no", e.kind, e.stability, ", ".join(spectrum)]
+        )
         remarks += [f"At {point}, {e.note}."] if e.note else []
     remarks += [] if rows else ["No isolated equilibrium was found."]
     remarks += [f"Every point with {typeset(c.relation)} is an equilibrium." for c in found.curves]
@@ -58,9 +64,9 @@ def describe_general(found: GeneralEquilibria, typeset: Printer) -> Table:
     remarks += [] if rows else ["No isolated equilibrium was found in symbols."]
     remarks += [f"Every point with {typeset(c.relation)} is an equilibrium." for c in found.curves]
     remarks.append(
-        "Parameters are taken as positive. An equilibrium exists where it is real and non-negative, "
-        "and is judged there. Special values, such as the boundary of a condition, can differ: "
-        "give numbers to see them."
+        "Parameters are taken as positive. An equilibrium exists where it is real and "
+        "non-negative, and is judged there. Special values, such as the boundary of a condition, "
+        "can differ: give numbers to see them."
     )
     if not found.complete:
         remarks.append("This list may be incomplete. Give numbers for a numerical search.")
@@ -70,7 +76,11 @@ def describe_general(found: GeneralEquilibria, typeset: Printer) -> Table:
 def describe_diagram(diagram: Diagram, typeset: Printer) -> Table:
     """The bifurcations over a range."""
     rows = [
-        [b.kind + " (degenerate)" * b.degenerate, f"{b.value:.7g}", "({:.6g}, {:.6g})".format(*b.point)]
+        [
+            b.kind + " (degenerate)" * b.degenerate,
+            f"{b.value:.7g}",
+            "({:.6g}, {:.6g})".format(*b.point),
+        ]
         for b in diagram.bifurcations
     ]
     remarks = [] if rows else ["No bifurcation of an equilibrium was found in this range."]

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from IPython.display import display
 
-from ..maths.claims import math
+from ..maths.typeset import math
 
 Record = Mapping[str, Any]  # one entry of claims.json
 SIGNS = {"confirmed": "✓", "conditional": "△", "refuted": "✗", "undecided": "?"}
@@ -24,7 +24,10 @@ def show(*rows: Any, **named: Any) -> None:
     pairs = [*rows, *((sp.Symbol(name), value) for name, value in named.items())]
     lines = []
     for pair in pairs:
-        sides = (s if isinstance(s, str) else math(s).strip("$") for s in (pair if isinstance(pair, tuple) else [pair]))
+        sides = (
+            s if isinstance(s, str) else math(s).strip("$")
+            for s in (pair if isinstance(pair, tuple) else [pair])
+        )
         lines.append("$\\displaystyle " + " = ".join(sides) + "$")
     markdown("\n\n".join(lines))
 
@@ -37,7 +40,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 def table_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     cells = [[c if isinstance(c, str) else math(c) for c in row] for row in rows]
     lines = [header, [":--"] * len(header), *cells]
-    return "\n".join("| " + " | ".join(c.replace("|", r"\vert ") for c in line) + " |" for line in lines)
+    return "\n".join(
+        "| " + " | ".join(c.replace("|", r"\vert ") for c in line) + " |" for line in lines
+    )
 
 
 def badge(record: Record) -> str:
@@ -52,7 +57,7 @@ def grounds(record: Record) -> list[tuple[str, str]]:
     confirmed = record["verdict"] == "confirmed"
     lines = [
         ("Assuming", record["given"]),
-        ("Checked" if confirmed else "As printed", record["checked"]),
+        ("Checked" if confirmed else "Claimed", record["checked"]),
         ("True exactly when", record["condition"]),
         ("Correction", record["correction"] if not record["condition"] else ""),
         ("Why" if record["verdict"] == "undecided" else "Counterexample", record["evidence"]),
@@ -81,7 +86,9 @@ def routine_text(records: Sequence[Record]) -> str:
         (
             f"{badge(r)} `{r['id']}`",
             f"{r['statement']} *{r['where']}*",
-            r["checked"] if r["given"] in (common, "") else f"{r['checked']} (assuming {r['given']})",
+            r["checked"]
+            if r["given"] in (common, "")
+            else f"{r['checked']} (assuming {r['given']})",
         )
         for r in records
     )
