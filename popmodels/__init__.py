@@ -31,6 +31,7 @@ from .maths.typeset import math
 from .maths.values import InputError
 from .showing.paper import Paper
 from .showing.run import Run
+from .showing.sliders import sliders
 from .showing.text import show, table
 
 __all__ = [
@@ -63,6 +64,7 @@ __all__ = [
     "read_model",
     "separatrices",
     "show",
+    "sliders",
     "t",
     "table",
     "trajectory",

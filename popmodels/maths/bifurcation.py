@@ -1,6 +1,7 @@
 """How the equilibria change with one parameter."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any
 
@@ -10,13 +11,14 @@ from scipy.sparse.csgraph import connected_components
 
 from . import newton
 from .algebra import z
+from .analysis import read_values
 from .branches import Branches, branches, generic_families
 from .claims import determinant
 from .deadline import deadline
 from .equilibria import TIME_LIMIT, equilibria
 from .exact import numerator
 from .model import UNDEFINED, Model, read_value
-from .values import InputError, unknown_name
+from .values import InputError, read_number, unknown_name
 
 _KINDS = {(0, 2): "fold", (2, 2): "transcritical", (1, 3): "pitchfork"}
 
@@ -38,6 +40,11 @@ class Diagram:
     branches: Branches
     bifurcations: tuple[Bifurcation, ...]
     complete: bool
+
+    def added_to(self, contents: Mapping[str, Any]) -> dict[str, Any]:
+        """The JSON of an analysis, with these bifurcations."""
+        found = [asdict(bifurcation) for bifurcation in self.bifurcations]
+        return {**contents, "bifurcations": found, "bifurcations_complete": self.complete}
 
 
 def vary(model: Model, name: str, low: Any, high: Any) -> Diagram:
@@ -75,6 +82,21 @@ def vary(model: Model, name: str, low: Any, high: Any) -> Diagram:
     values = np.unique(np.concatenate([values, *(b.value + close for b in found)]).clip(low, high))
     sampled = branches(model, [values]) if complete else None
     return Diagram(model, values, sampled or _sample(model, values), tuple(found), complete)
+
+
+def vary_from(
+    model: Model, given: Mapping[str, Any], name: str, low: Any, high: Any
+) -> tuple[Diagram, dict[str, Any]]:
+    """`vary` with the other parameters as given. Also `given`, with `name` mid-range if absent."""
+    values, names = read_values(model, given), [p.name for p in model.parameters]
+    if name not in names:
+        raise unknown_name(name, names)
+    fixed = model.at({n: values[n] for n in names if n in values and n != name})
+    if name not in map(str, fixed.parameters):
+        raise InputError(f"With these values, {name} drops out of the equations.")
+    diagram = vary(fixed, name, low, high)
+    middle = (read_number(name, low) + read_number(name, high)) / 2
+    return diagram, {name: middle or high, **given}
 
 
 def _exact_candidates(model: Model) -> list[float] | None:

@@ -6,6 +6,7 @@ Any case that is not plainly settled that way is left to `fate`.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -67,6 +68,7 @@ def fates(
     return result
 
 
+@np.errstate(all="ignore")
 def quick_fates(
     model: Model, starts: np.ndarray, values: Mapping[str, np.ndarray], tolerance: float
 ) -> tuple[Fates, np.ndarray]:
@@ -84,7 +86,10 @@ def quick_fates(
         columns = [values[p.name][cases] for p in model.parameters]
         known = branches(model, columns) if columns else _fixed_equilibria(model)
         if known is not None:
-            _settle(model, starts[cases].T, columns, known, tolerance, result, cases)
+            block = _Cases(model, starts[cases].T, np.reshape(columns, (-1, len(cases))), known)
+            block.each.index = cases
+            block.keep(known.clear & np.isfinite(block.each.slope).all(axis=0))
+            _settle(block, tolerance, model.is_rational, result)
         if known is not None and columns:
             stable = (known.attracting & (known.points >= 0).all(axis=1)).sum(axis=0)
             counts[cases] = np.where(known.clear, stable, -1)
@@ -101,96 +106,98 @@ def _fixed_equilibria(model: Model) -> Branches:
     return Branches(points, matrices, np.ones(1, bool))
 
 
-def _targets(known: Branches, starts: np.ndarray, absent: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The equilibria that can end each orbit, how near counts as arrival, and each case's scale."""
-    points = np.broadcast_to(known.points, (len(known.points), *starts.shape))
-    attracts = known.attracting
-    for axis in (0, 1):  # with one species absent, only the flow along the other's axis matters
-        along = (known.jacobians[:, 1 - axis, 1 - axis] < 0) & (points[:, axis] == 0)
-        attracts = np.where(absent[axis], along, attracts)
-    landmarks = np.concatenate([points, starts[None]])
-    gaps = np.abs(points[:, None] - landmarks)
-    room = np.where(gaps > 0, gaps, np.inf).min(axis=1, initial=np.inf)
-    scale = np.fmax.reduce(np.abs(landmarks))
-    scale = np.where(scale > 0, scale, 1.0)
-    useful = attracts.any(axis=1)
-    targets = np.where(attracts[:, None], points, np.nan)
-    return targets[useful], 1e-5 * np.minimum(room, scale)[useful], scale
+class _Cases:
+    """The unsettled cases, in the coordinates of `flow` and the rescaled time of `fate`.
 
+    The last axis of every array in `vars(self.each)` runs over the cases.
+    """
 
-@np.errstate(all="ignore")
-def _settle(
-    model: Model,
-    starts: np.ndarray,
-    values: list[np.ndarray],
-    known: Branches,
-    tolerance: float,
-    result: Fates,
-    cases: np.ndarray,
-) -> None:
-    """Step the cases with DOP853 in the coordinates of `flow` and the rescaled time of `fate`."""
-    logs, expressions = chart_rates(model)
-    rates = vectorize((*model.species, *model.parameters), expressions)
-    logged = np.array(logs)[:, None]
-    moving, signs = ~(logged & (starts == 0)), np.sign(starts)
-    targets, reach, scale = _targets(known, starts, ~moving)
-    size = np.fmax.reduce(np.abs(known.jacobians[:, (0, 1), (0, 1)]), axis=(0, 1), initial=0)
-    state = np.vstack([np.where(logged & moving, np.log(np.abs(starts)), starts), 0 * starts[0]])
+    def __init__(
+        self, model: Model, starts: np.ndarray, values: np.ndarray, known: Branches
+    ) -> None:
+        logs, expressions = chart_rates(model)
+        self.rates = vectorize((*model.species, *model.parameters), expressions)
+        self.logged, self.all_logged = np.array(logs)[:, None], all(logs)
+        moving = ~(self.logged & (starts == 0))
+        c = self.each = SimpleNamespace(values=values, moving=moving, signs=np.sign(starts))
+        self.find_landmarks(known, starts)
+        size = np.fmax.reduce(np.abs(known.jacobians[:, (0, 1), (0, 1)]), axis=(0, 1), initial=0)
+        speed = self.rates(*starts, *values) / np.where(self.logged, 1, c.scale)
+        c.unit, c.step = size + np.abs(speed).max(axis=0), np.full(starts.shape[1], 0.1)
+        chart = np.where(self.logged & moving, np.log(np.abs(starts)), starts)
+        c.state = np.vstack([chart, np.zeros(starts.shape[1])])
+        c.slope = self.field(c.state)
 
-    def populations(state: np.ndarray) -> np.ndarray:
-        grown = signs * np.exp(state[:2])
-        return grown if all(logs) else np.where(logged, grown, state[:2])
-
-    def field(state: np.ndarray) -> np.ndarray:
-        velocity = rates(*populations(state), *values) * moving
-        relative = velocity / np.where(
-            logged, 1 - np.minimum(state[:2], 0) / 700, scale + abs(state[:2])
+    def find_landmarks(self, known: Branches, starts: np.ndarray) -> None:
+        """The equilibria that can end each orbit, those that can split orbits, and the scales."""
+        c, attracts = self.each, known.attracting
+        points = np.broadcast_to(known.points, (len(known.points), *starts.shape))
+        for axis in (0, 1):  # with one species absent, only the flow along the other's axis matters
+            along = (known.jacobians[:, 1 - axis, 1 - axis] < 0) & (points[:, axis] == 0)
+            attracts = np.where(c.moving[axis], attracts, along)
+        landmarks = np.concatenate([points, starts[None]])
+        gaps = np.abs(points[:, None] - landmarks)
+        room = np.where(gaps > 0, gaps, np.inf).min(axis=1, initial=np.inf)
+        scale = np.fmax.reduce(np.abs(landmarks))
+        c.scale = np.where(scale > 0, scale, 1.0)
+        # Logarithms resolve any distance from an axis, so an equilibrium there splits nothing.
+        splits = ~attracts & ~(self.logged & (points == 0)).any(axis=1)
+        c.targets, c.splits = (
+            np.where(m[:, None], points, np.nan)[m.any(axis=1)] for m in (attracts, splits)
         )
-        pace = 1 / np.sqrt(unit**2 + relative[0] ** 2 + relative[1] ** 2)
-        return np.vstack([velocity * pace, pace])
+        c.reach = 1e-5 * np.minimum(room, c.scale)[attracts.any(axis=1)]
 
-    unit = size + np.abs(rates(*starts, *values) / np.where(logged, 1, scale)).max(axis=0)
-    slope, step = field(state), np.full(len(cases), 0.1)
-    keep = known.clear & np.isfinite(slope).all(axis=0)
+    def keep(self, chosen: np.ndarray) -> None:
+        if not chosen.all():
+            kept = np.flatnonzero(chosen)
+            self.each = SimpleNamespace(**{k: v.take(kept, -1) for k, v in vars(self.each).items()})
+
+    def populations(self, state: np.ndarray) -> np.ndarray:
+        grown = self.each.signs * np.exp(state[:2])
+        return grown if self.all_logged else np.where(self.logged, grown, state[:2])
+
+    def field(self, state: np.ndarray) -> np.ndarray:
+        c = self.each
+        velocity = self.rates(*self.populations(state), *c.values) * c.moving
+        size = 1 - np.minimum(state[:2], 0) / 700
+        size = size if self.all_logged else np.where(self.logged, size, c.scale + abs(state[:2]))
+        relative = (velocity / size) ** 2
+        pace = 1 / np.sqrt(c.unit**2 + relative[0] + relative[1])
+        return np.concatenate([velocity * pace, pace[None]])
+
+    def advance(self, tolerance: float) -> None:
+        c = self.each
+        sizes = np.where(self.logged, 1, 1e-6 * c.scale + abs(c.state[:2]))
+        allowed = tolerance * np.vstack([sizes, c.state[2] + 1 / c.unit])
+        c.state, c.slope, c.step = _advance(self.field, c.state, c.slope, c.step, allowed)
+
+
+def _settle(cases: _Cases, tolerance: float, rational: bool, result: Fates) -> None:
+    """Step the cases until each has a fate in `result`, or is given up."""
     for _ in range(MAX_STEPS):
-        if not keep.all():
-            state, slope, step, unit, cases, moving, signs, targets, reach, scale, *values = (
-                array[..., keep]
-                for array in (
-                    state,
-                    slope,
-                    step,
-                    unit,
-                    cases,
-                    moving,
-                    signs,
-                    targets,
-                    reach,
-                    scale,
-                    *values,
-                )
-            )
-        if not len(cases):
+        if not len(cases.each.index):
             return
-        weight = np.vstack(
-            [np.where(logged, 1, 1e-6 * scale + abs(state[:2])), state[2] + 1 / unit]
-        )
-        state, slope, step = _advance(field, state, slope, step, tolerance * weight)
-        point = populations(state)
-        far = (np.abs(point) / scale).max(axis=0)
-        blown = (far > 1e8) & (slope[2] < 0.01 * tolerance * state[2])
-        result.kind[cases[blown]], result.time[cases[blown]] = "blow-up", state[2, blown]
-        keep = ~blown & (far < 1e60) & (step > 1e-9)
-        if model.is_rational and (far >= 1e60).any():  # no faster than an exponential
-            fastest = (slope[:2] / slope[2] / np.where(logged, 1, state[:2])).max(axis=0)
-            result.kind[cases[~blown & (far >= 1e60) & (fastest * state[2] < 2 * np.log(far))]] = (
-                "unbounded"
+        cases.advance(tolerance)
+        c = cases.each
+        point, time = cases.populations(c.state), c.state[2]
+        far = (np.abs(point) / c.scale).max(axis=0)
+        blown = (far > 1e8) & (c.slope[2] < 0.01 * tolerance * time)
+        result.kind[c.index[blown]], result.time[c.index[blown]] = "blow-up", time[blown]
+        going = ~blown & (far < 1e60) & (c.step > 1e-9)
+        if rational and (gone := ~blown & (far >= 1e60)).any():
+            fastest = (c.slope[:2] / c.slope[2] / np.where(cases.logged, 1, c.state[:2])).max(
+                axis=0
             )
-        for target, near in zip(targets, reach):
+            exponential = fastest * time < 2 * np.log(far)
+            result.kind[c.index[gone & exponential]] = "unbounded"
+        for split in c.splits:  # so near a saddle, this tolerance cannot tell the side
+            going &= ~(np.abs(point - split) < 30 * tolerance * c.scale).all(axis=0)
+        for target, near in zip(c.targets, c.reach):
             arrived = (np.abs(point - target) < near).all(axis=0)
-            result.kind[cases[arrived]] = "equilibrium"
-            result.point[cases[arrived]] = target[:, arrived].T
-            keep &= ~arrived
+            result.kind[c.index[arrived]] = "equilibrium"
+            result.point[c.index[arrived]] = target[:, arrived].T
+            going &= ~arrived
+        cases.keep(going)
 
 
 def _advance(

@@ -2,9 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -40,21 +40,26 @@ def keeps_to_quadrant(model: Model) -> bool:
 
 @lru_cache(maxsize=256)
 def _compiled(model: Model) -> Callable[..., Any]:
-    return compile_expressions(model.species, chart_rates(model)[1], "math")
+    return compile_expressions((*model.parameters, *model.species), chart_rates(model)[1], "math")
 
 
 class Chart:
     """Coordinates for one orbit: log|x| for a species that is a factor of its own rate.
 
-    Such a species keeps its sign, and stays at zero if it starts there.
+    Such a species keeps its sign, and stays at zero if it starts there. `values` are numbers for
+    any parameters that the model still has, which is much quicker than `Model.at`.
     """
 
-    def __init__(self, model: Model, start: Sequence[Any]) -> None:
-        model.require_values()
+    def __init__(
+        self, model: Model, start: Sequence[Any], values: Mapping[str, Any] | None = None
+    ) -> None:
+        if not values:
+            model.require_values()
+        numbers = [float(values[p.name]) for p in model.parameters] if values else []
         self.start = [float(value) for value in start]
         if len(self.start) != 2 or not all(map(math.isfinite, self.start)):
             raise InputError(f"A start is two finite numbers; got {start}.")
-        self.logged, self.rates = chart_rates(model)[0], _compiled(model)
+        self.logged, self.rates = chart_rates(model)[0], partial(_compiled(model), *numbers)
         self.signs = [float(np.sign(value)) for value in self.start]
         self.moving = [bool(v) or not log for v, log in zip(self.start, self.logged)]
         self.origin = [
@@ -114,12 +119,18 @@ class Trajectory:
     complete: bool
 
 
-def trajectory(model: Model, start: Sequence[Any], t_end: Any, samples: int = 401) -> Trajectory:
+def trajectory(
+    model: Model,
+    start: Sequence[Any],
+    t_end: Any,
+    samples: int = 401,
+    values: Mapping[str, Any] | None = None,
+) -> Trajectory:
     """The solution at evenly spaced times from 0 to `t_end`, or for as long as it exists."""
     end = float(t_end)
     if not 0 < end < math.inf:
         raise InputError(f"t_end must be a finite positive number; got {t_end}.")
-    chart, times = Chart(model, start), np.linspace(0, end, samples)
+    chart, times = Chart(model, start, values), np.linspace(0, end, samples)
     columns, done = [np.array(chart.start)[:, None]], 1
     for solver in steps(
         lambda _, z: chart.velocity(z), chart.origin, end, 1e-11, chart.tolerances(1e-11)

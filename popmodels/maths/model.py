@@ -32,10 +32,10 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     return base**exponent
 
 
-def read_value(name: str, value: object, symbol: sp.Symbol, **options: bool) -> Fraction:
+def read_value(name: str, value: object, symbol: sp.Symbol) -> Fraction:
     """Read a value for `symbol`, within the sign that the symbol is declared to have."""
     kind = "positive" if symbol.is_positive else "non-negative" if symbol.is_nonnegative else "real"
-    return read_number(name, value, kind, **options)
+    return read_number(name, value, kind)
 
 
 def compile_expressions(

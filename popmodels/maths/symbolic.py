@@ -1,8 +1,11 @@
 """Equilibria and their stability for all positive values of the parameters."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations
+from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -13,7 +16,7 @@ from .claims import determinant
 from .deadline import deadline
 from .equilibria import TIME_LIMIT, Curve
 from .exact import vanishes
-from .model import Model
+from .model import Model, as_text
 from .stability import center_reason
 
 
@@ -28,6 +31,11 @@ class GeneralEquilibrium:
     condition: Boolean | None = None  # for conditional: when it is asymptotically stable
     note: str = ""
 
+    def existence(self, typeset: Callable[[Any], str]) -> str:
+        """The words "always", "never", or "if" and the condition."""
+        words = {sp.true: "always", sp.false: "never"}
+        return words.get(self.exists) or f"if {typeset(self.exists)}"
+
 
 @dataclass(frozen=True)
 class GeneralEquilibria:
@@ -37,7 +45,30 @@ class GeneralEquilibria:
     curves: tuple[Curve, ...]
     complete: bool
 
+    def to_json(self) -> dict[str, Any]:
+        """The keys of scenario.json, with formulas as text for its numbers."""
+        points = [
+            {
+                "point": [as_text(coordinate) for coordinate in e.point],
+                "where": None if e.where is None else f"{as_text(e.where)} = 0",
+                "exists": e.existence(as_text),
+                "stable": e.stable,
+                "condition": None if e.condition is None else as_text(e.condition),
+                "note": e.note,
+            }
+            for e in self.points
+        ]
+        curves = [{"equation": curve.equation} for curve in self.curves]
+        return {
+            "parameters": {},
+            "equilibria": points,
+            "curves": curves,
+            "complete": self.complete,
+            "fate": None,
+        }
 
+
+@lru_cache(maxsize=32)
 def general_equilibria(model: Model) -> GeneralEquilibria:
     """Solve a model in symbols. If that fails or passes the time limit, `complete` is false."""
     positive = {p: sp.Symbol(p.name, positive=True) for p in model.parameters}

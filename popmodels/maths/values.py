@@ -15,13 +15,10 @@ class InputError(ValueError):
     """Bad input. The message names the cause."""
 
 
-def read_number(
-    name: str, value: object, kind: str = "real", *, decimal_comma: bool = False
-) -> Fraction:
+def read_number(name: str, value: object, kind: str = "real") -> Fraction:
     """Read `value` exactly: 0.1 is one tenth, and so are "1/10", "0,1" and "1e-1".
 
-    `kind` is "real", "positive" or "non-negative". "1,500" is refused unless `decimal_comma`
-    says that its comma is a decimal mark.
+    `kind` is "real", "positive" or "non-negative". "1,500" is refused as ambiguous.
     """
     text = str(value).strip().replace("−", "-")
     wanted = f"{name} must be a finite {kind} number, such as 2, 0.5 or 1/3"
@@ -30,7 +27,7 @@ def read_number(
         raise InputError(f"{wanted}; got {text[:40]!r}." if text else f"{name} has no value.")
     parts = [match[1], match[2] or "1"]
     for part in parts:
-        if _GROUPED.fullmatch(part) and not decimal_comma:
+        if _GROUPED.fullmatch(part):
             raise InputError(
                 f"{name} = {text}: the comma is ambiguous. "
                 f"Write {part.replace(',', '')} or {part.replace(',', '.')}."

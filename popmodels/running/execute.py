@@ -1,10 +1,8 @@
-"""Executing one notebook with papermill, and reading what an executed notebook holds."""
+"""Executing one notebook with papermill."""
 
 import hashlib
 import logging
 import os
-import re
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +29,8 @@ def execute(source: Path, folder: Path, figure_format: str = "png") -> str | Non
     logging.getLogger("papermill").setLevel(logging.ERROR)
     target = folder / source.name
     # Sockets in a private folder cannot collide as the ports of parallel kernels can.
-    sockets = {"transport": "ipc", "ip": str(folder / "k")} if os.name == "posix" else {}
+    usable = os.name == "posix" and len(bytes(folder)) < 90  # a socket's path must be short
+    sockets = {"transport": "ipc", "ip": str(folder / "k")} if usable else {}
     try:
         papermill.execute_notebook(
             source,
@@ -43,6 +42,7 @@ def execute(source: Path, folder: Path, figure_format: str = "png") -> str | Non
             progress_bar=False,
             request_save_on_cell_execute=False,
             execution_timeout=CELL_TIME_LIMIT,
+            shutdown_kernel="immediate",
             kernel_manager_class=_OwnKernel,
             config=Config(KernelManager=sockets),
         )
@@ -51,12 +51,8 @@ def execute(source: Path, folder: Path, figure_format: str = "png") -> str | Non
         return f"cell In [{error.exec_count}] ({first_line}): {error.ename}: {error.evalue}"
     except Exception as error:  # a dead kernel, a timeout, a file that is no notebook
         return f"{type(error).__name__}: {error}"
-    nbformat.write(_tidy(read(target)), target)
+    nbformat.write(_tidy(nbformat.read(target, as_version=4)), target)
     return None
-
-
-def read(path: Path) -> NotebookNode:
-    return nbformat.read(path, as_version=4)
 
 
 def _tidy(notebook: NotebookNode) -> NotebookNode:
@@ -81,6 +77,8 @@ def _tidy(notebook: NotebookNode) -> NotebookNode:
         if cell.cell_type == "code":
             count = cell.execution_count = count + 1
             for output in cell.outputs:
+                # A widget is gone with its kernel; its static picture stays.
+                output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
                 if "execution_count" in output:
                     output.execution_count = count
     return notebook
@@ -88,17 +86,3 @@ def _tidy(notebook: NotebookNode) -> NotebookNode:
 
 def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:8]
-
-
-def attachments(notebook: NotebookNode, key: str) -> Iterator[Any]:
-    """What `Paper` and `Run` attached to the outputs under `key`: summary, figure or verdicts."""
-    for cell in notebook.cells:
-        for output in cell.get("outputs", ()):
-            if key in (attached := output.get("metadata", {}).get("popmodels", {})):
-                yield attached[key]
-
-
-def title(notebook: NotebookNode) -> str:
-    """The notebook's first heading."""
-    headings = (re.match(r"# (.+)", c.source) for c in notebook.cells if c.cell_type == "markdown")
-    return next((heading[1] for heading in headings if heading), "Untitled")

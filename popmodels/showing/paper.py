@@ -16,10 +16,13 @@ SEVERITIES = ("misprint", "substantive")
 
 
 class Paper:
-    """Decides each claim, displays its verdict, and remembers it for the closing table."""
+    """Decides each claim, displays its verdict, and remembers it for the closing table.
 
-    def __init__(self, authors: str, title: str) -> None:
-        self.authors, self.title = authors, title
+    `short` names the paper in the report's navigation, where `authors` may be too long.
+    """
+
+    def __init__(self, authors: str, title: str, short: str = "") -> None:
+        self.authors, self.title, self.short = authors, title, short or authors
         self.claims: dict[str, text.Record] = {}
         self.findings: dict[str, text.Record] = {}
         self._waiting: list[text.Record] | None = None
@@ -83,12 +86,12 @@ class Paper:
             if record not in routine:
                 self._display(record)
 
-    def summary(self, models: Sequence[Model], headline: str, conclusion: str) -> None:
+    def summary(self, models: Sequence[Model], headline: str | None, conclusion: str) -> None:
         """Display every verdict, and hand the report the paper's models and our editorial view.
 
-        `headline` is the id of the most serious erratum. `conclusion` says what survives.
+        `headline` is the id of the most serious erratum, if any. `conclusion` says what survives.
         """
-        if headline not in self.claims:
+        if headline is not None and headline not in self.claims:
             raise ValueError(f"The headline {headline!r} is not the id of a claim.")
         claims, findings = list(self.claims.values()), list(self.findings.values())
         rows = ((f"`{r['id']}`", r["where"], r["statement"], text.badge(r)) for r in claims)
@@ -101,6 +104,7 @@ class Paper:
         summary = {
             "authors": self.authors,
             "title": self.title,
+            "short": self.short,
             "models": [
                 [f"{math(s)[:-1]}' = {math(r)[1:]}" for s, r in zip(m.species, m.rates)]
                 for m in models

@@ -27,21 +27,37 @@ def choose_window(model: Model, starts: Sequence[Sequence[Any]] = ()) -> Window:
     quadrant = integration.keeps_to_quadrant(model) and all(min(start) >= 0 for start in starts)
     points = [e.coordinates for e in found.points if e.feasible or not quadrant]
     points = sorted(points, key=lambda p: abs(p[0]) + abs(p[1]))[: None if found.complete else 5]
-    for curve in found.curves:  # where it meets the axes
-        for axis, species in enumerate(model.species):
-            cut = curve.expression.xreplace({model.species[1 - axis]: sp.S.Zero})
-            if model.is_rational and cut.has(species):
-                points += [np.eye(2)[axis] * float(root) for root in sp.real_roots(cut) if root > 0]
+    for curve in found.curves:
+        points += _intercepts(model, curve.expression)
     for start in starts:
         points.append(tuple(map(float, start)))
         if fate(model, start).kind in ("equilibrium", "cycle"):
             reach = np.abs(points).max() * np.array([[-30, 30], [-30, 30]])
             points += list(integration.orbit(model, start, reach).T) if reach.any() else []
+        else:  # leave room to see it go, and for the nullclines at which it may turn
+            size = np.abs(points).max()
+            turns = (p for factors in model.factors for f in factors for p in _intercepts(model, f))
+            points += [1.5 * p for p in turns if p.max() < 10 * size]
+            own = np.abs(points).max(axis=0)
+            far = np.where(own > 0.1 * own.max(), 1.6 * own.max(), 3 * own)
+            far = np.where(far > 0, far, size or 1.0)
+            path = integration.orbit(model, start, np.outer(far, [-1, 1])).T
+            points += [p for p in path if (np.abs(p) <= far).all()]
     low, high = np.min([(0, 0), *points], axis=0), np.max([(0, 0), *points], axis=0)
     span = np.where(high > low, high - low, (high - low).max() or 2.0)
     left = low if quadrant else low - np.where(high > low, 0.3, 0.6) * span
     right = np.where(high > low, high + 0.3 * span, low + (1.3 if quadrant else 0.6) * span)
     return tuple(zip(left.tolist(), right.tolist()))
+
+
+def _intercepts(model: Model, factor: sp.Expr) -> list[np.ndarray]:
+    """Where the curve on which `factor` is zero meets the positive axes."""
+    points = []
+    for axis, species in enumerate(model.species):
+        cut = factor.xreplace({model.species[1 - axis]: sp.S.Zero})
+        if model.is_rational and cut.has(species):
+            points += [np.eye(2)[axis] * float(root) for root in sp.real_roots(cut) if root > 0]
+    return points
 
 
 def _frame(model: Model, window: Window, ax: Axes | None) -> tuple[Axes, np.ndarray]:
@@ -134,10 +150,16 @@ def orbit_family(model: Model, ax: Axes | None = None) -> None:
     """Whole orbits, past and future, of a linear system where both perturbations are positive."""
     window = ((0, 3), (0, 3))
     ax, edges = _frame(model, window, ax)
-    if model.jacobian.det() < 0 and model.jacobian.is_diagonal():  # hyperbolas cross the diagonal
+    (a, b), (_, d) = np.array(model.jacobian, float)
+    if a * d > 0:  # a node: every orbit crosses the top or the right edge
+        through = np.minimum(np.linspace((0.2, 5.8), (5.8, 0.2), 10), 3)
+    elif b == 0:
         through = np.outer(np.linspace(0.4, 2.4, 6), [1, 1])
-    else:
-        through = np.linspace((0.15, 2.85), (2.85, 0.15), 9)
+    else:  # orbits turn on the first nullcline, on one side of the growing eigenvector
+        through = np.vstack(
+            [np.outer([0.8, 1.4, 2, 2.6], [1, -a / b]), [(0, 0.6), (0, 1.4), (0, 2.2)]]
+        )
+        eigenlines(model, window, (0, 0), ax)
     for point in through:
         past, future = (integration.orbit(model, point, window, back) for back in (True, False))
         _path(np.hstack([past[:, ::-1], future]), edges, ax, color=INK, linewidth=1, label="orbit")

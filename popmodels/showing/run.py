@@ -11,26 +11,48 @@ from typing import Any
 import sympy as sp
 from IPython.display import display
 
-from ..maths.analysis import Analysis, analyze, input_names
+from ..maths.analysis import analyze, input_names, read_values, require_complete
+from ..maths.bifurcation import vary_from
 from ..maths.linear import Linear
 from ..maths.model import Model
+from ..maths.symbolic import general_equilibria
 from ..maths.typeset import math
 from ..maths.values import InputError, read_number, unknown_name
 from . import style, summary, text
-from .curves import perturbations
+from .curves import bifurcation_diagram, perturbations
 from .phase import orbit_family
 
 
-def injected(namespace: Mapping[str, Any]) -> list[str]:
-    """The names that papermill's cell assigned. papermill itself only warns about a wrong one."""
+def _injected(namespace: Mapping[str, Any]) -> dict[str, Any]:
+    """What papermill's cell assigned. papermill itself only warns about a wrong name."""
     cells = [cell for cell in namespace.get("_ih", ()) if cell.startswith("# Parameters\n")]
-    names = (
-        node for node in ast.walk(ast.parse("".join(cells[-1:]))) if isinstance(node, ast.Name)
-    )
-    return [name.id for name in names if isinstance(name.ctx, ast.Store)]
+    found = {}
+    for line in ast.parse("".join(cells[-1:])).body:
+        if isinstance(line, ast.Assign):
+            name = ast.unparse(line.targets[0])
+            try:  # an import may have taken the name since
+                found[name] = ast.literal_eval(line.value)
+            except ValueError:
+                found[name] = namespace.get(name)
+    return found
 
 
-def show_table(found: summary.Table) -> None:
+def _model_values(
+    namespace: Mapping[str, Any], model: Model, reserved: Sequence[str]
+) -> dict[str, Any]:
+    """The values for a reader's model. Those of the example do not follow injected equations."""
+    injected = _injected(namespace)
+    given = injected.get("values", {}) if "equations" in injected else namespace.get("values")
+    if not isinstance(given or {}, Mapping):
+        raise InputError(f'values must map names to numbers, as {{"r": 1}} does; got {given!r}.')
+    direct = {name: value for name, value in injected.items() if name not in reserved}
+    values = read_values(model, {**(given or {}), **direct})
+    if set(values) - {"t_end"}:
+        require_complete(model, values)
+    return values
+
+
+def _show_table(found: summary.Table) -> None:
     header, rows, remarks = found
     text.markdown("\n\n".join([text.table_text(header, rows)] * bool(rows) + remarks))
 
@@ -45,6 +67,7 @@ class Run:
 
     `positive` and `nonnegative` list names of numbers; `choices` gives the options of any others.
     Every notebook also has t_end, output_dir and figure_format. `values` holds what was read.
+    Give `model` instead for a notebook whose parameters are `equations`, `values` and `vary`.
     """
 
     def __init__(
@@ -53,15 +76,17 @@ class Run:
         positive: str = "",
         nonnegative: str = "",
         choices: Mapping[str, Sequence[str]] | None = None,
-        unchecked: Sequence[str] = (),
+        model: Model | None = None,
     ) -> None:
         kinds = dict.fromkeys([*positive.split(), "t_end"], "positive")
         kinds |= dict.fromkeys(nonnegative.split(), "non-negative")
         choices = {**(choices or {}), "figure_format": style.FORMATS}
-        needed = [*kinds, *choices, "output_dir"]
-        for name in injected(namespace):
-            if name not in (*needed, *unchecked):
-                raise unknown_name(name, dict.fromkeys([*unchecked, *needed]))
+        needed, injected = [*kinds, *choices, "output_dir"], _injected(namespace)
+        own = ["equations", "values", "vary"] if model else []
+        known = dict.fromkeys([*(input_names(model) if model else ()), *own, *needed])
+        for name in injected:
+            if name not in known:
+                raise unknown_name(name, known)
         for name in needed:
             if name not in namespace or isinstance(namespace[name], sp.Symbol):
                 raise InputError(f"{name} has no value. Run the parameters cell, then this one.")
@@ -70,6 +95,15 @@ class Run:
             self.values[name] = str(namespace[name]).strip().lower().replace("_", "-")
             if self.values[name] not in options:
                 raise unknown_name(str(namespace[name]), options, name)
+        self._range: list[str] = []
+        if model:
+            self.values |= _model_values(namespace, model, [*own, *needed])
+            span = injected.get("vary") if "equations" in injected else namespace.get("vary")
+            self._range = [*map(str, span)] if isinstance(span, list) else str(span or "").split()
+            if len(self._range) not in (0, 3):
+                raise InputError(
+                    f'vary must be a name and two numbers, such as "K 1 5"; got {span!r}.'
+                )
         self._format, folder = self.values.pop("figure_format"), namespace["output_dir"]
         self._folder = None if folder in (None, "") else Path(str(folder)).expanduser()
         if self._folder:
@@ -144,19 +178,36 @@ class Run:
                 draw(case, ax)
                 ax.set_title(_settings({s: v for s, v in case.items() if s not in shared}))
 
+    def general(self, model: Model) -> None:
+        """Display the equilibria of `model` for all positive values of its parameters."""
+        _show_table(summary.describe_general(general_equilibria(model), math))
+
     def scenario(self, model: Model) -> None:
         """Analyze `model` at this run's values: display and draw it, and write scenario.json."""
-        known = input_names(model)
-        analysis: Analysis = analyze(model, {n: v for n, v in self.values.items() if n in known})
-        show_table(summary.describe(analysis, math))
-        caption = "The populations over time (left) and the phase portrait (right)."
-        caption = caption if analysis.start else "The phase portrait."
-        panels = 2 if analysis.start else 1
-        with self.figure("your_parameters", caption, panels) as axes:
-            summary.draw(analysis, axes if panels > 1 else [axes])
-        contents = analysis.to_json()
+        given = {name: value for name, value in self.values.items() if name in input_names(model)}
+        if model.parameters and set(given) == {"t_end"}:
+            text.markdown("No values were given, so the analysis in symbols is all there is.")
+            contents = general_equilibria(model).to_json()
+        else:
+            contents = self._analyze(model, given)
         contents["parameters"] |= {n: v for n, v in self.values.items() if isinstance(v, str)}
         self._write("scenario.json", (json.dumps(contents, indent=2) + "\n").encode())
+
+    def _analyze(self, model: Model, given: Mapping[str, Any]) -> dict[str, Any]:
+        analysis = analyze(model, given)
+        _show_table(summary.describe(analysis, math))
+        caption = "The populations over time (left) and the phase portrait (right)."
+        caption = caption if analysis.start else "The phase portrait."
+        with self.figure("your_parameters", caption, 2 if analysis.start else 1) as axes:
+            summary.draw(analysis, axes if analysis.start else [axes])
+        if not self._range:
+            return analysis.to_json()
+        diagram, _ = vary_from(model, given, *self._range)
+        _show_table(summary.describe_diagram(diagram, math))
+        with self.figure("bifurcations", "The equilibria as one parameter varies.", 2) as axes:
+            for species, ax in enumerate(axes):
+                bifurcation_diagram(diagram, species, ax)
+        return diagram.added_to(analysis.to_json())
 
     def _write(self, name: str, contents: bytes) -> None:
         if self._folder:

@@ -1,7 +1,7 @@
 """The one style of every figure, and how a figure is rendered."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -59,7 +59,7 @@ def styled() -> Iterator[None]:
 
 def new_figure(panels: int = 1) -> tuple[Figure, Any]:
     """A figure with one row of panels, and its axes."""
-    figure = Figure(figsize=(6.0 if panels == 1 else 8.8, 3.6))
+    figure = Figure(figsize=(6.0 if panels == 1 else 4.4 * panels, 3.6))
     return figure, figure.subplots(1, panels)
 
 
@@ -89,3 +89,12 @@ def render(figure: Figure, form: str = "png") -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=form, metadata=_UNDATED[form])
     return buffer.getvalue()
+
+
+def picture(panels: int, draw: Callable[[list[Axes]], None], form: str = "png") -> bytes:
+    """The rendered figure on whose axes `draw` has drawn."""
+    with styled():
+        figure, _ = new_figure(panels)
+        draw(figure.axes)
+        finish(figure)
+        return render(figure, form)

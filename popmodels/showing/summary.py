@@ -8,7 +8,7 @@ import sympy as sp
 from ..maths.analysis import Analysis
 from ..maths.bifurcation import Diagram
 from ..maths.symbolic import GeneralEquilibria
-from .curves import time_series
+from .curves import bifurcation_diagram, time_series
 from .phase import phase_portrait
 
 Table = tuple[list[str], list[list[str]], list[str]]  # header, rows, and remarks to follow
@@ -58,9 +58,8 @@ def describe_general(found: GeneralEquilibria, typeset: Printer) -> Table:
     for e in found.points:
         point = typeset(e.point)
         point += "" if e.where is None else f", where {typeset(sp.Eq(e.where, 0))}"
-        exists = {sp.true: "always", sp.false: "never"}.get(e.exists) or f"if {typeset(e.exists)}"
         stable = e.stable if e.condition is None else f"if {typeset(e.condition)}"
-        rows.append([point, exists, f"{stable} ({e.note})" if e.note else stable])
+        rows.append([point, e.existence(typeset), f"{stable} ({e.note})" if e.note else stable])
     remarks += [] if rows else ["No isolated equilibrium was found in symbols."]
     remarks += [f"Every point with {typeset(c.relation)} is an equilibrium." for c in found.curves]
     remarks.append(
@@ -88,8 +87,12 @@ def describe_diagram(diagram: Diagram, typeset: Printer) -> Table:
     return ["Bifurcation", typeset(diagram.model.parameters[0]), "At"], rows, remarks
 
 
-def draw(analysis: Analysis, panels: Sequence[Any]) -> None:
-    """The phase portrait in the last panel, and the time series in the first if there are two."""
-    phase_portrait(analysis.model, starts=[analysis.start] if analysis.start else [], ax=panels[-1])
-    if analysis.start and len(panels) > 1:
-        time_series(analysis.model, analysis.start, analysis.values["t_end"], panels[0])
+def draw(analysis: Analysis, panels: Sequence[Any], diagram: Diagram | None = None) -> None:
+    """The phase portrait in the last panel. Before it, the diagram or else the time series."""
+    starts = [analysis.start] if analysis.start else []
+    phase_portrait(analysis.model, starts=starts, ax=panels[-1])
+    for index, ax in enumerate(panels[:-1]):
+        if diagram:
+            bifurcation_diagram(diagram, index, ax)
+        else:
+            time_series(analysis.model, starts[0], analysis.values["t_end"], ax)
