@@ -73,7 +73,8 @@ def intersect(p: sp.Expr, q: sp.Expr, species: tuple[sp.Symbol, sp.Symbol]) -> l
         for factor, _ in resultant.factor_list()[1]:
             if factor.degree(z) > 0:
                 modulus = sp.Poly(factor.as_expr(), z, domain=field)
-                divisor = _gcd(*(_coefficients(e, y, modulus) for e in sheared), modulus)
+                one, other = (_coefficients(e, y, modulus) for e in sheared)
+                divisor = _gcd(one, other, modulus)
                 n = len(divisor) - 1
                 if n == 0:
                     continue

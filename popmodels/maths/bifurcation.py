@@ -146,7 +146,7 @@ def _beside(model: Model, value: float, exact: bool) -> np.ndarray:
     if exact:
         found = equilibria(model.at({model.parameters[0]: value})).points
         rows = [(*e.coordinates, np.prod(e.eigenvalues), sum(e.eigenvalues)) for e in found]
-        return np.real(rows).reshape(-1, 4)
+        return np.array(rows).real.reshape(-1, 4)
     sampled = _sample(model, np.array([value]))
     matrices = sampled.jacobians[..., 0]
     tests = np.linalg.det(matrices), np.trace(matrices, axis1=1, axis2=2)

@@ -103,7 +103,8 @@ class _Judge:
         both = sp.Tuple(self.given, formula)
         sides = {numerator(r.lhs - r.rhs) for r in both.atoms(Relational)}
         free = (side for side in sp.ordered(sides) if side.free_symbols <= both.free_symbols)
-        kept, tied = [prover.nonzero(side) for side in free], []
+        kept = [prover.nonzero(side) for side in free]
+        tied: list[Boolean] = []
         if not self.possible(formula, *kept):
             wanted, kept = kept, []
             for relation in wanted:
@@ -193,7 +194,7 @@ def _work_out(part: Part, values: Mapping[Any, Any]) -> str:
     """A counterexample as a sentence that a reader can check by hand."""
     by_name = {getattr(s, "name", s): v for s, v in values.items()}
     settings = [f"${latex(sp.Symbol(n))} = {latex(by_name[n])}$" for n in sorted(by_name)]
-    results = [part.explain(values)] if part.explain else []
+    results = []
     for label, quantity in part.shown.items():
         value = sp.S(quantity.xreplace({s: by_name.get(s.name, s) for s in quantity.free_symbols}))
         if value.has(sp.nan, sp.zoo):
@@ -204,4 +205,5 @@ def _work_out(part: Part, values: Mapping[Any, Any]) -> str:
             results.append(f"{label} is {math(sp.simplify(value) if real else value)}{rounded}")
         else:
             results.append(f"{label} is {math(value)}")
+    results += [part.explain(values)] if part.explain else []
     return ": ".join(filter(None, [", ".join(settings), "; ".join(results)])) + "."

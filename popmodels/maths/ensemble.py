@@ -135,17 +135,14 @@ class _Cases:
         for axis in (0, 1):  # with one species absent, only the flow along the other's axis matters
             along = (known.jacobians[:, 1 - axis, 1 - axis] < 0) & (points[:, axis] == 0)
             attracts = np.where(c.moving[axis], attracts, along)
-        landmarks = np.concatenate([points, starts[None]])
-        gaps = np.abs(points[:, None] - landmarks)
-        room = np.where(gaps > 0, gaps, np.inf).min(axis=1, initial=np.inf)
-        scale = np.fmax.reduce(np.abs(landmarks))
+        scale = np.fmax.reduce(np.abs(np.concatenate([points, starts[None]])))
         c.scale = np.where(scale > 0, scale, 1.0)
         # Logarithms resolve any distance from an axis, so an equilibrium there splits nothing.
         splits = ~attracts & ~(self.logged & (points == 0)).any(axis=1)
         c.targets, c.splits = (
             np.where(m[:, None], points, np.nan)[m.any(axis=1)] for m in (attracts, splits)
         )
-        c.reach = 1e-5 * np.minimum(room, c.scale)[attracts.any(axis=1)]
+        c.reach = _reach(known, c.scale)[attracts.any(axis=1)]
 
     def keep(self, chosen: np.ndarray) -> None:
         if not chosen.all():
@@ -170,6 +167,21 @@ class _Cases:
         sizes = np.where(self.logged, 1, 1e-6 * c.scale + abs(c.state[:2]))
         allowed = tolerance * np.vstack([sizes, c.state[2] + 1 / c.unit])
         c.state, c.slope, c.step = _advance(self.field, c.state, c.slope, c.step, allowed)
+
+
+def _reach(known: Branches, scale: np.ndarray) -> np.ndarray:
+    """How near to each equilibrium counts as arrival: where its linearization plainly rules.
+
+    That is a small part of the way to any other equilibrium or axis, and smaller still where the
+    slowest decay is weak beside the fastest motion, as it is near a bifurcation.
+    """
+    gaps = np.abs(known.points[:, None] - np.concatenate([known.points, 0 * known.points[:1]]))
+    room = np.where(gaps > 0, gaps, np.inf).min(axis=1, initial=np.inf)
+    room = np.where(np.isinf(room), np.minimum(scale, 1), np.minimum(room, scale))
+    (a, b), (c, d) = known.jacobians.transpose(1, 2, 0, 3)
+    root = np.sqrt((a - d) ** 2 + 4 * b * c + 0j)
+    slow, fast = np.abs(a + d + root.real), np.abs(a + d - root)
+    return 3e-3 * np.minimum(slow / fast, 1)[:, None] * room
 
 
 def _settle(cases: _Cases, tolerance: float, rational: bool, result: Fates) -> None:

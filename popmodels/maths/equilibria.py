@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -125,7 +126,7 @@ def _search(model: Model) -> tuple[list[Point], list[sp.Expr]]:
             points.append(point)
         if len(points) == MOST_SEARCHED:
             break
-    values = newton.vectorize(model.species, shared)(*grid) if shared else []
+    values: Any = newton.vectorize(model.species, shared)(*grid) if shared else []
     return points, [f for f, v in zip(shared, values) if f == 0 or (v > 0).any() and (v < 0).any()]
 
 

@@ -41,7 +41,7 @@ class Fate:
         if self.time is not None:
             return f"blows up at t = {self.time:.10g}"
         if self.kind == "unbounded":
-            return "grows without bound, but not in finite time"
+            return "is unbounded: at least one population keeps growing, without blowing up"
         return f"is undecided: {self.reason}"
 
 
@@ -107,12 +107,12 @@ class _Rest:
 
     def __init__(self, model: Model, chart: Chart, found: Equilibria, start: list[sp.Expr]) -> None:
         self.model, self.chart, self.start = model, chart, start
-        self.targets = []
+        self.targets: list[Any] = []
         for e in found.points:
             others = [chart.start, *(other.coordinates for other in found.points)]
             gaps = np.abs(np.subtract(others, e.coordinates))
             own = np.abs(e.coordinates)
-            room = [g[g > 0].min(initial=c or math.inf) for g, c in zip(gaps.T, own)]
+            room = np.array([g[g > 0].min(initial=c or math.inf) for g, c in zip(gaps.T, own)])
             room = np.where(np.isinf(room), gaps.max() or 1.0, room)
             self.targets.append((e, *e.coordinates, *np.maximum(room, 1e-3 * own).tolist()))
         self.curves = [

@@ -79,9 +79,10 @@ class Signal:
         (one, other), (a, b) = self.rates, self.weights
         if vanishes(one - other):
             return -self.start / a
-        if (one - other).could_extract_minus_sign():
-            return sp.log(sp.factor(a / b)) / sp.factor(other - one)
-        return sp.log(sp.factor(b / a)) / sp.factor(one - other)
+        ratio, gap = sp.factor(b / a), sp.factor(one - other)
+        # The same time has two forms. Take the one with a positive gap, or else always the same.
+        flip = not gap.is_positive and (gap.is_negative or str(1 / ratio) < str(ratio))
+        return sp.log(1 / ratio) / sp.factor(-gap) if flip else sp.log(ratio) / gap
 
     @property
     def _course(self) -> sp.Expr:
@@ -102,7 +103,19 @@ class Signal:
     def _claim(self, formula: Boolean, words: str, time: sp.Expr | None = None) -> Claim:
         label = math(self.name)
         shown = {label: self._course} | ({} if time is None else {"the printed time": time})
-        return holds(formula, f"{label} {words}", shown)
+        [part] = holds(formula, f"{label} {words}", shown).parts
+        return Claim((replace(part, explain=self._signs),))
+
+    def _signs(self, values: Mapping[sp.Symbol, sp.Expr]) -> str:
+        """The signal's sign over time, at these values."""
+        start, slope, *rates = sp.Tuple(self.start, self.slope, *self.rates).xreplace(values)
+        if start == 0:
+            return f"{math(self.name)} starts at zero"
+        time = Signal(self.name, start, slope, (rates[0], rates[1])).zero_time
+        first, later = ("positive", "negative")[:: 1 if start > 0 else -1]
+        if time.is_positive and time.is_finite:
+            return f"{math(self.name)} is {first} until $t$ = {float(time):.3g} and {later} after"
+        return f"{math(self.name)} is {first} for all $t > 0$"
 
     def stays_positive(self) -> Claim:
         """The signal is positive for all t > 0."""
@@ -254,7 +267,10 @@ class Linear:
             sp.Matrix([c for e in group for c in sp.Poly(numerator(e), *self.names).coeffs()])
             for group in (gradient, [drift])
         )
-        formula, text = zero(drifts) & ~zero(slopes), f"{math(constant)} is constant on each orbit"
+        formula, text = (
+            zero(drifts) & ~zero(slopes),
+            f"{math(constant)} is constant on each orbit and differs between them",
+        )
         if value is not None:
             formula &= zero(constant.xreplace(dict(zip(self.names, self.start))) - value)
             text = f"{math(constant)} = {math(value)} along the orbit"

@@ -112,7 +112,7 @@ def _too_long(row: list[str], width: int) -> str:
 def _read_marks(
     rows: list[list[str]], faults: list[str], columns: list[int], workbook: bool
 ) -> None:
-    """Rewrite numbers with a decimal point and no grouping. 1,500 needs other cells to settle it."""
+    """Give numbers a decimal point and no grouping. 1,500 needs other cells to settle it."""
     plain = (row[i] for row in rows for i in columns if not _DOUBTFUL.fullmatch(row[i]))
     marks = {found[1] for cell in plain if (found := _DECIMAL.fullmatch(cell))}
     for index, row in enumerate(rows):

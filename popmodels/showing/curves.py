@@ -74,7 +74,7 @@ def bifurcation_diagram(diagram: Diagram, species: int = 0, ax: Axes | None = No
     """One species' equilibrium values against the parameter: solid if attracting, else dashed."""
     ax, found = axes(ax), diagram.branches
     points, stable = _untangle(found.points, found.attracting)
-    feasible = (points >= 0).all(axis=1)
+    feasible = np.asarray((points >= 0).all(axis=1))
     shown = points[:, species][feasible if feasible.any() else np.isfinite(points[:, species])]
     marks = [b.point[species] for b in diagram.bifurcations]
     low, high = np.percentile([0, *shown], [2, 98]) if shown.size else (0, 1)

@@ -25,7 +25,7 @@ def choose_window(model: Model, starts: Sequence[Sequence[Any]] = ()) -> Window:
     """A window that holds the equilibria that matter, the starts, and their orbits if bounded."""
     found = equilibria(model)
     quadrant = integration.keeps_to_quadrant(model) and all(min(start) >= 0 for start in starts)
-    points = [e.coordinates for e in found.points if e.feasible or not quadrant]
+    points: list[Any] = [e.coordinates for e in found.points if e.feasible or not quadrant]
     points = sorted(points, key=lambda p: abs(p[0]) + abs(p[1]))[: None if found.complete else 5]
     for curve in found.curves:
         points += _intercepts(model, curve.expression)
@@ -41,7 +41,7 @@ def choose_window(model: Model, starts: Sequence[Sequence[Any]] = ()) -> Window:
             own = np.abs(points).max(axis=0)
             far = np.where(own > 0.1 * own.max(), 1.6 * own.max(), 3 * own)
             far = np.where(far > 0, far, size or 1.0)
-            path = integration.orbit(model, start, np.outer(far, [-1, 1])).T
+            path = integration.orbit(model, start, np.outer(far, [-1, 1]).tolist()).T
             points += [p for p in path if (np.abs(p) <= far).all()]
     low, high = np.min([(0, 0), *points], axis=0), np.max([(0, 0), *points], axis=0)
     span = np.where(high > low, high - low, (high - low).max() or 2.0)
@@ -72,7 +72,7 @@ def _frame(model: Model, window: Window, ax: Axes | None) -> tuple[Axes, np.ndar
 def _centers(window: Window, columns: int, rows: int) -> list[np.ndarray]:
     """The centers of a grid of cells over the window."""
     ticks = (
-        np.linspace(*ends, 2 * n + 1)[1::2]
+        np.linspace(ends[0], ends[1], 2 * n + 1)[1::2]
         for ends, n in zip(np.array(window, float), (columns, rows))
     )
     return list(np.meshgrid(*ticks))
@@ -95,7 +95,7 @@ def _zero_set(model: Model, factor: sp.Expr, edges: np.ndarray, ax: Axes, **styl
     x, y = _centers(edges.tolist(), 240, 240)
     values = np.ma.masked_invalid(vectorize(model.species, [factor])(x, y)[0])
     for line in contourpy.contour_generator(x, y, values).lines(0):
-        ax.plot(*np.transpose(line), **style)
+        ax.plot(*np.array(line).T, **style)
 
 
 def nullclines(model: Model, window: Window, ax: Axes | None = None) -> None:

@@ -11,7 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 # From Okabe and Ito's colorblind-safe palette. The line style repeats what the color says.
-SPECIES = ({"color": "#0072B2", "linestyle": "-"}, {"color": "#D55E00", "linestyle": "--"})
+SPECIES: tuple[dict[str, Any], ...] = (
+    {"color": "#0072B2", "linestyle": "-"},
+    {"color": "#D55E00", "linestyle": "--"},
+)
 INK, FAINT, GREEN, PURPLE = "#222222", "#B8B8B8", "#009E73", "#CC79A7"
 REGIONS = ("#BFE0F5", "#F8D9A8", "#BDE8D8", "#EBCDE0", "#F5F0B0", "#D9D9D9")
 FORMATS = ("png", "svg", "pdf")
@@ -68,7 +71,7 @@ def finish(figure: Figure) -> None:
 
     Fixed margins spare the second drawing that an automatic layout costs.
     """
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles))
@@ -81,7 +84,7 @@ def finish(figure: Figure) -> None:
     figure.set_figheight(height)
     figure.subplots_adjust(0.8 / width, below / height, 1 - 0.25 / width, 1 - above / height, 0.27)
     if entries:
-        figure.legend(entries.values(), entries.keys(), loc="lower center", ncols=columns)
+        figure.legend([*entries.values()], [*entries], loc="lower center", ncols=columns)
 
 
 def render(figure: Figure, form: str = "png") -> bytes:
