@@ -1,6 +1,7 @@
 """The `popmodels` command."""
 
 import json
+import shutil
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -9,9 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-from rich import box
-from rich.console import Console
-from rich.table import Table
 
 from ..maths.analysis import analyze, input_names
 from ..maths.bifurcation import vary_from
@@ -80,18 +78,15 @@ _workers = click.option(
 
 
 def _print(header: Sequence[str], rows: Sequence[Sequence[str]], remarks: Iterable[str]) -> None:
-    console = Console(
-        markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 400
-    )
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for name in header:
-        table.add_column(name, overflow="fold")
-    for row in rows:
-        table.add_row(*row)
-    if rows:
-        console.print(table)
-    for remark in remarks:
-        click.echo(remark)
+    """A table, or a list if it would be too wide, and then the remarks."""
+    widths = [max(map(len, column)) for column in zip(header, *rows)]
+    if sum(widths) + 3 * len(widths) <= max(shutil.get_terminal_size().columns, 90):
+        lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows)]
+    else:
+        lines = ["\n    ".join(map("{}: {}".format, header, row)) for row in rows]
+    for paragraph in ("\n".join(lines) if rows else "", "\n".join(remarks)):
+        if paragraph:
+            click.echo(f"\n{paragraph}")
 
 
 def _save(path: Path, panels: int, draw: Callable[[Any], None]) -> None:

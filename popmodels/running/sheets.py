@@ -4,7 +4,6 @@ import codecs
 import csv
 import io
 import warnings
-from collections.abc import Iterator
 from pathlib import Path
 
 import charset_normalizer
@@ -85,14 +84,15 @@ def _code_page(data: bytes) -> str:
     return next(good, "cp1252")
 
 
-def splittings(text: str) -> Iterator[tuple[Grid, str]]:
-    """The text as split by each delimiter, with the complaint if its quotes do not pair up."""
+def records(text: str, delimiter: str) -> Grid:
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-    for delimiter in ";\t|, ":
-        spaced = delimiter != "\t"
-        source = io.StringIO(text, newline="")
-        grid = list(csv.reader(source, delimiter=delimiter, skipinitialspace=spaced))
-        # An open quote swallows the rows after it, and with them a row added at the end.
-        source = io.StringIO(text + "\nend", newline="")
-        *_, last = csv.reader(source, delimiter=delimiter, skipinitialspace=spaced)
-        yield grid, "" if last == ["end"] else f"A quote opened in row {len(grid)} is never closed."
+    source = io.StringIO(text, newline="")
+    return list(csv.reader(source, delimiter=delimiter, skipinitialspace=True))
+
+
+def split(text: str, delimiter: str) -> Grid:
+    """`records`, checked: an open quote would swallow the rest, and a row added at the end."""
+    *grid, last = records(text + "\nend", delimiter)
+    if last != ["end"]:
+        raise InputError(f"A quote opened in row {len(grid) + 1} of the table is never closed.")
+    return grid

@@ -4,7 +4,6 @@ import difflib
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, suppress
-from functools import partial
 from pathlib import Path
 
 from ..maths.analysis import input_names, read_values, require_complete
@@ -53,25 +52,23 @@ class Sweep:
         with workers as executor:
             ledger.open(settings, overwrite)
             done, size = len(ledger.results), min(max(len(rows) // 16, 10), 2000)
-            spans = [slice(begin, begin + size) for begin in range(done, len(rows), size)]
-            chunks = (
-                [
-                    {**self.common, **{n: row[i] for n, i in self.columns.items()}}
-                    for row in rows[span]
-                ]
-                for span in spans
-            )
-            results = executor.map(
-                partial(run_chunk, self.text), chunks, (faults[s] for s in spans)
-            )
+            jobs = []
+            for begin in range(done, len(rows), size):
+                chunk = [self._values(row) for row in rows[begin : begin + size]]
+                jobs.append(
+                    executor.submit(run_chunk, self.text, chunk, faults[begin : begin + size])
+                )
             with pool.progress() as bar:
                 task = bar.add_task("Rows", total=len(rows), completed=done)
                 if done:
                     bar.console.print(f"Resuming after row {done}.")
-                for chunk in results:
-                    ledger.append(chunk)
-                    bar.advance(task, len(chunk))
+                for job in jobs:
+                    ledger.append(job.result())
+                    bar.update(task, completed=len(ledger.results))
         return [dict(zip(self.names, result)) for result in ledger.results]
+
+    def _values(self, row: Sequence[str]) -> dict[str, str]:
+        return {**self.common, **{name: row[index] for name, index in self.columns.items()}}
 
     def axes(self, chosen: Sequence[str]) -> dict[str, list[float]]:
         """The columns to plot against: those chosen, or those that vary. A bad cell is NaN."""

@@ -35,9 +35,7 @@ def read_table(
         grid = _choose_sheet(sheets.worksheets(path), names, sheet)
     else:
         text, guess = sheets.decode(data, encoding)
-        grid, complaint = max(sheets.splittings(text), key=lambda s: _find_header(s[0], names)[0])
-        if complaint:
-            raise InputError(f"{path}: {complaint}")
+        grid = sheets.split(text, _choose_delimiter(text, names))
         notes += [f"Read as {guess}. If labels look wrong, give --encoding."] if guess else []
     grid = [[cell.strip(" \t\r\n\xa0\u200b") for cell in row] for row in grid]
     grid = [row for row in grid if any(row)]
@@ -55,6 +53,16 @@ def read_table(
     _read_marks(rows, faults, [i for i, name in enumerate(header) if name in names], workbook)
     used = [i for i, name in enumerate(header) if name or any(row[i] for row in rows)]
     return Table([header[i] for i in used], [[row[i] for i in used] for row in rows], faults, notes)
+
+
+def _choose_delimiter(text: str, names: Sequence[str]) -> str:
+    """The one that shows the most names. Spaces pad cells too, so they win only outright."""
+
+    def merit(delimiter: str) -> tuple[int, bool, float]:
+        score = _find_header(sheets.records(text[:100_000], delimiter), names)[0]
+        return int(score), delimiter != " ", score
+
+    return max(";\t|, ", key=merit)
 
 
 def _choose_sheet(

@@ -191,13 +191,28 @@ def eigenlines(model: Model, window: Window, point: Sequence[Any], ax: Axes | No
             ax.plot(*line.T, color=color, linestyle=dashes, label=name, zorder=3)
 
 
+def _toward_cycles(model: Model) -> list[Sequence[float]]:
+    repellers = (e for e in equilibria(model).points if e.stability == "unstable")
+    inside = (
+        e for e in repellers if min(e.coordinates) > 0 or not integration.keeps_to_quadrant(model)
+    )
+    nearby = [
+        [1.02 * c or 0.02 for c in e.coordinates] for e in inside if e.kind in ("node", "focus")
+    ]
+    return [start for start in nearby[:3] if fate(model, start).kind == "cycle"]
+
+
 def phase_portrait(
     model: Model,
     window: Window | None = None,
     starts: Sequence[Sequence[Any]] = (),
     ax: Axes | None = None,
 ) -> None:
-    """Flow, nullclines, separatrices, equilibria and the orbits from `starts`."""
+    """Flow, nullclines, separatrices, equilibria and the orbits from `starts`.
+
+    Without starts, an orbit is drawn to each cycle that surrounds a repeller.
+    """
+    starts = starts if len(starts) else _toward_cycles(model)
     ax, window = axes(ax), window or choose_window(model, starts)
     for layer in (flow, nullclines, separatrices, rest_points):
         layer(model, window, ax)

@@ -1,0 +1,34 @@
+# For conda users. A test keeps this list in step with pyproject.toml.
+name: popmodels
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - charset-normalizer>=3.4
+  - click>=8.2
+  - contourpy>=1.2
+  - ipykernel>=6.29
+  - ipython>=8.20
+  - ipywidgets>=8.1
+  - jinja2>=3.1
+  - jupyter_client>=8.6
+  - jupyterlab>=4.2
+  - markdown-it-py>=3
+  - markupsafe>=2.1
+  - matplotlib>=3.9
+  - mdit-py-plugins>=0.4
+  - nbformat>=5.10
+  - numpy>=2
+  - openpyxl>=3.1
+  - papermill>=2.6
+  - pygments>=2.18
+  - rich>=13
+  - scipy>=1.17
+  - sympy>=1.13
+  - traitlets>=5.14
+  - pip
+  - pip:
+      - latex2mathml>=3.77
+      - z3-solver>=4.13
+      - ziamath>=0.12
+      - --editable .

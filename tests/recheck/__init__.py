@@ -1,0 +1,1 @@
+"""Every paper's claims, typed a second time and judged with NumPy and SciPy alone."""

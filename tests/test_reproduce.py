@@ -1,0 +1,97 @@
+"""`popmodels reproduce`: updates and failures, on small notebooks."""
+
+import json
+import re
+
+import nbformat
+import pytest
+from helpers import ROOT, cli, run
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+HOSTILE = r"<script>alert(1)</script> ![x](http://example.invalid/x.png) $\text{<img src=x>}$"
+
+
+def write(path, *cells):
+    parameters = 'output_dir = None\nfigure_format = "png"\nt_end = 1'
+    opening = [
+        new_markdown_cell(f"# Trial\n\n{HOSTILE}"),
+        new_code_cell(parameters, metadata={"tags": ["parameters"]}),
+    ]
+    path.parent.mkdir(exist_ok=True)
+    nbformat.write(new_notebook(cells=[*opening, *map(new_code_cell, cells)]), path)
+
+
+def contents(folder):
+    return {
+        p: p.read_bytes() for p in folder.rglob("*") if p.is_file() and "__pycache__" not in p.parts
+    }
+
+
+def test_a_sixth_paper_from_the_manual_and_a_second_update(checkout, tmp_path):
+    manual = (ROOT / "docs/adding-a-paper.md").read_text(encoding="utf-8")
+    parameters, *cells = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    cells = [
+        new_code_cell(parameters, metadata={"tags": ["parameters"]}),
+        *map(new_code_cell, cells),
+    ]
+    nbformat.write(
+        new_notebook(cells=[new_markdown_cell("# Sixth"), *cells]),
+        checkout / "notebooks/sixth.ipynb",
+    )
+    before = contents(checkout)
+    run("popmodels", "reproduce", "sixth", "--format", "svg", "--out", tmp_path, cwd=checkout)
+    assert contents(checkout) == before
+    assert (tmp_path / "figures/sixth/fig01.svg").exists()
+
+    update = ("popmodels", "reproduce", "sixth", "your_model", "--update", "--out", tmp_path)
+    run(*update, cwd=checkout)
+    once = contents(checkout)
+    assert checkout / "figures/sixth/fig01.png" in once
+    assert all(
+        b"notebooks/sixth.ipynb" in once[checkout / page]
+        for page in ("README.md", "docs/errata.md")
+    )
+    run(*update, cwd=checkout)
+    assert contents(checkout) == once
+
+
+def test_a_failure_is_named_and_damages_nothing(tmp_path):
+    source, out = tmp_path / "source", tmp_path / "out"
+    write(source / "one.ipynb", "print('earlier')")
+    run("popmodels", "reproduce", "--notebooks", source, "--out", out)
+    earlier = (out / "notebooks/one.ipynb").read_bytes()
+    write(source / "one.ipynb", "1 / 0")
+    write(source / "two.ipynb", "print('fine')")
+    (source / "three.ipynb").write_text("not a notebook")
+    errors = run("popmodels", "reproduce", "--notebooks", source, "--out", out, status=1).stderr
+    assert re.search(r"one failed: cell In \[3\] \(1 / 0\): ZeroDivisionError", errors)
+    assert "three failed" in errors
+    assert (out / "notebooks/one.ipynb").read_bytes() == earlier
+    assert "fine" in (out / "two.html").read_text(encoding="utf-8")
+    assert "one failed" in (out / "index.html").read_text(encoding="utf-8")
+
+
+def test_an_undecided_claim_fails_the_run_and_text_stays_text(tmp_path):
+    code = f"""import popmodels as pm
+paper = pm.Paper({HOSTILE!r}, {HOSTILE!r})
+paper.check("open", "here", {HOSTILE!r}, pm.observed("it holds", lambda case: None))
+paper.summary([pm.read_model("competition")], "open", {HOSTILE!r})"""
+    write(tmp_path / "source/one.ipynb", code)
+    line = ("popmodels", "reproduce", "--notebooks", tmp_path / "source", "--out", tmp_path / "out")
+    assert "one: open is undecided" in run(*line, status=1).stderr
+    assert json.loads((tmp_path / "out/claims.json").read_bytes())[0]["statement"] == HOSTILE
+    for page in ("index.html", "one.html"):
+        html = (tmp_path / "out" / page).read_text(encoding="utf-8")
+        assert "&lt;script&gt;" in html
+        assert not re.search("<script|<img", html)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["reddy2011"], "Did you mean reddy2011_mutualism"),
+        (["--out", ROOT], "Only --update does that"),
+    ],
+)
+def test_bad_input(words, message):
+    assert message in cli("reproduce", *words, status=2).stderr
