@@ -40,6 +40,6 @@ def cli(*words, status=0):
 
 
 def same_picture(one, other):
-    """Whether two images differ by no more than antialiasing does: faintly, in every 3 × 3 patch."""
+    """Whether two images differ only as antialiasing does: faintly, in every 3 × 3 patch."""
     a, b = imread(one)[..., :3], imread(other)[..., :3]
     return a.shape == b.shape and np.abs(uniform_filter(a - b, (3, 3, 1))).max() < 0.08

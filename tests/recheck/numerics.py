@@ -117,7 +117,7 @@ class Near:
         return close(printed(times), u)
 
     def has_orbits(self, logarithm):
-        """The logarithm of the orbit's constant keeps its value, and has another on another orbit."""
+        """The logarithm of the orbit's constant keeps its value, and differs on another orbit."""
         u = self.path[1]
         along = logarithm(*u)
         return close(along, along[0], 1e-6) and not close(logarithm(u[0, 0] + 1, u[1, 0]), along[0])
@@ -175,7 +175,7 @@ def uncoupled(prefix, near, s1, s2):
 
 
 def lead(near, signs, time=None, a=None, u=None):
-    """u1 − u2 has these signs, changing at `time`, when a1 − a2 and u10 − u20 have signs a and u."""
+    """u1 − u2 has these signs, changing at `time`, if a1 − a2 and u10 − u20 have signs a and u."""
     return Check(
         lambda p: near(p).crosses(signs, time(p)) if time else near(p).signs(LEAD) == signs,
         lambda p: (not a or a * (p.a1 - p.a2) > 0) and (not u or u * (p.u10 - p.u20) > 0),
