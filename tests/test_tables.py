@@ -82,6 +82,7 @@ def test_an_exact_name_wins_over_a_look_alike(read):
         ("K1,K1\n1,2\n", "2 columns give K1"),
         ('site,K1\n"a,1\nb,2\n', "quote opened in row 2"),
         (b"\xd0\xcf\x11\xe0rest", "old .xls"),
+        ("site,K1\nééé,1\n".encode() + b"\xe9,2\n", "UTF-8 but for a byte in line 3"),
         (b"PK\x03\x04rest", "not a readable .xlsx"),
     ],
 )

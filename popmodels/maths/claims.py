@@ -181,7 +181,8 @@ def are_all_equilibria(points: Sequence[Sequence[Any]], model: Model) -> Claim:
     each = sp.And(*(zero(rates.xreplace({x: sp.S(p), y: sp.S(q)})) for p, q in points))
     return holds(
         each & for_all((x, y), sp.Implies(at_rest, listed)),
-        f"the non-negative points at rest are exactly {math([tuple(p) for p in points])}",
+        f"the rates vanish at {math([tuple(p) for p in points])}, "
+        "and at no other non-negative point",
         {"the pair of rates": sp.Tuple(*model.rates)},
     )
 

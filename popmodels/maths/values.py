@@ -8,6 +8,7 @@ from fractions import Fraction
 LARGEST = 10**100
 _DECIMAL = r"[+-]?(?:\d{1,120}(?:[.,]\d{0,120})?|[.,]\d{1,120})(?:[eE][+-]?\d{1,3})?"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
+_TYPOGRAPHIC = str.maketrans("−－．／", "--./")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -20,7 +21,7 @@ def read_number(name: str, value: object, kind: str = "real") -> Fraction:
 
     `kind` is "real", "positive" or "non-negative". "1,500" is refused as ambiguous.
     """
-    text = str(value).strip().replace("−", "-")
+    text = str(value).strip().translate(_TYPOGRAPHIC)
     wanted = f"{name} must be a finite {kind} number, such as 2, 0.5 or 1/3"
     match = _NUMBER.fullmatch(text)
     if not match:

@@ -60,7 +60,12 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
     encoding = encoding or next((name for bom, name in _MARKS.items() if data.startswith(bom)), "")
     if not encoding and data.count(0) > len(data) / 4:
         encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
-    if not encoding and data.decode("utf-8", "replace").encode() != data:
+    lenient = data.decode("utf-8", "replace")
+    broken, foreign = lenient.count("\ufffd"), len(lenient) - len(lenient.encode("ascii", "ignore"))
+    if not encoding and lenient.encode() != data:
+        if 3 * broken < foreign:  # a code page would garble the many characters that are whole
+            line = lenient.partition("\ufffd")[0].count("\n") + 1
+            raise InputError(f"The table is UTF-8 but for a byte in line {line}. Mend that line.")
         encoding = guess = _code_page(data)
     try:
         text = data.decode(encoding or "utf-8").replace("\ufeff", "").rstrip("\x1a\0")
