@@ -11,11 +11,10 @@ from .showing.phase import (
     rest_points,
     separatrices,
 )
-from .showing.style import INK, REGIONS, SPECIES
+from .showing.style import INK, SPECIES
 
 __all__ = [
     "INK",
-    "REGIONS",
     "SPECIES",
     "bifurcation_diagram",
     "eigenlines",
