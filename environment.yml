@@ -17,6 +17,7 @@ dependencies:
   - markupsafe>=2.1
   - matplotlib>=3.9
   - mdit-py-plugins>=0.4
+  - mpmath>=1.3
   - nbformat>=5.10
   - numpy>=2
   - openpyxl>=3.1

@@ -60,6 +60,8 @@ def test_a_search_says_that_it_may_be_incomplete():
         ("x' = 1 - (a + 1)*x + x^2*y; y' = a*x - x^2*y", 0.5, 3, [("hopf", 2)]),
         ("x' = a + x - x^3/3; y' = -y", -1, 1, [("fold", -2 / 3), ("fold", 2 / 3)]),
         ("x' = a*exp(x) - x; y' = -y", 0.1, 1, [("fold", 0.36787944117)]),
+        ("x' = a*x - sin(x); y' = -y", 0.1, 0.2, [("fold", 0.12837455353)] * 2),
+        ("x' = a*x - x^3; y' = a*y - y^3", -1, 1, [("pitchfork", 0)]),
         ("x' = y; y' = x + a*y", -1, 1, []),  # a saddle whose trace passes zero
     ],
 )

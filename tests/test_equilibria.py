@@ -54,6 +54,15 @@ def test_a_small_residual_is_no_root():
     assert (found.points, found.complete) == ((), False)
 
 
+@pytest.mark.parametrize("rate", ["tanh(x) - x", "1 - x - exp(-x)", "x - sin(x)"])
+def test_a_multiple_root_is_one_equilibrium(rate):
+    assert [e.point for e in solve(f"x' = {rate}; y' = -y").points] == [(0, 0)]
+
+
+def test_imaginary_eigenvalues_have_no_real_part():
+    assert solve("x' = y; y' = -x").points[0].eigenvalues == (1j, -1j)
+
+
 @pytest.mark.parametrize("factor", ["1", "(2 + sin(y))"])
 def test_coordinates_of_any_size(factor):
     found = points(f"x' = (x - 1e-6)*(x - 1e9)*{factor}; y' = 1 - y")

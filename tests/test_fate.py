@@ -62,6 +62,41 @@ def test_periods():
     assert fate(hopf, (0.01, 0)).period == pytest.approx(math.pi, rel=1e-7)
 
 
+def test_a_slow_spiral_keeps_the_exact_blow_up_time():
+    found = fate("x' = -y + x*(x^2 + y^2); y' = x + y*(x^2 + y^2)", (0.04, 0))
+    assert found.time == pytest.approx(1 / (2 * 0.04**2), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "point"),
+    [
+        ("x' = y; y' = -x - y^5", (0, 0)),
+        ("x' = y; y' = -x - y/1e8", (0, 0)),
+        ("x' = x*(1 - x/1e9) - x*y; y' = y*(x - 1)", (1, 1)),
+    ],
+)
+def test_a_faintly_damped_loop_is_no_cycle(text, point):
+    assert fate(text, (2, 1)).point == pytest.approx(point)
+
+
+@pytest.mark.parametrize(
+    ("text", "start"),
+    [
+        ("x' = y; y' = x - x^2", (1.5, 0)),
+        ("x' = y; y' = x - x^3 - y*(y^2/2 - x^2/2 + x^4/4)", (0.5, 0)),
+    ],
+)
+def test_a_loop_through_a_saddle_gets_no_false_fate(text, start):
+    assert "saddle" in fate(text, start).reason
+
+
+def test_a_cycle_that_clings_to_the_axes():
+    model = pm.read_model("rosenzweig-macarthur").at(r=1, a=1, h=1, e=1, d=0.1, K=60)
+    path = pm.trajectory(model, (1, 1), 4000, None)
+    peaks = path.times[np.flatnonzero(np.diff((path.populations[1] > 20).astype(int)) > 0)]
+    assert pm.fate(model, (1, 1)).period == pytest.approx(peaks[-1] - peaks[-2], rel=1e-3)
+
+
 def test_an_undefined_rate_gives_a_message():
     assert "undefined" in fate("x' = -x*log(x) - x*y; y' = y*(x - 1/2)", (0, 1)).reason
 

@@ -6,9 +6,10 @@ from fractions import Fraction
 from typing import Any
 
 from .equilibria import Equilibria, equilibria
-from .fate import Fate, fate
+from .fate import fate
 from .model import Model, read_value
 from .values import InputError, read_number, unknown_name
+from .watchers import Fate
 
 
 def input_names(model: Model) -> list[str]:

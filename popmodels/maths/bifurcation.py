@@ -28,7 +28,7 @@ class Bifurcation:
     kind: str  # fold, transcritical, pitchfork or hopf
     value: float
     point: tuple[float, float]
-    degenerate: bool = False  # the second branch is a curve of equilibria at this one value
+    degenerate: bool = False  # more branches meet than in the normal form, or a whole curve does
 
 
 @dataclass(frozen=True)
@@ -119,8 +119,12 @@ def _exact_candidates(model: Model) -> list[float] | None:
 def _sample(model: Model, values: np.ndarray) -> Branches:
     """The equilibria that a numerical search finds at each value, at most 12."""
     symbols, sizes = (*model.species, *model.parameters), 10.0 ** np.arange(-2, 4.1, 0.75)
-    grid = np.array(list(product(*[[*-sizes[1::2], 0, *sizes]] * 2, values))).T
+    grid = np.array(list(product(*[[*-sizes[1::2], 0, *sizes, -8, -5, -2, 2, 5, 8]] * 2, values))).T
     found = [root for pair in product(*model.factors) for root in newton.roots(pair, symbols, grid)]
+    if len(values) == 1 and found:  # beside a bifurcation, each root may have a close partner
+        nudges = np.array([[x, y, 1] for x, y in product([0.95, 1.05], repeat=2)])
+        near = (np.array(found)[:, None] * nudges).reshape(-1, 3).T
+        found += [r for pair in product(*model.factors) for r in newton.roots(pair, symbols, near)]
     rows = np.array(newton.distinct(found)).reshape(-1, 3)
     rows = rows[np.isfinite(newton.vectorize(symbols, model.rates)(*rows.T)).all(axis=0)]
     columns = [rows[rows[:, 2] == value, :2][:12] for value in values]
@@ -177,6 +181,9 @@ def _name(model: Model, value: float, width: float, exact: bool) -> list[Bifurca
         fewer, more = sorted(int((sides[group] == side).sum()) for side in (-1, 1))
         if (fewer, more) in _KINDS:
             found.append(Bifurcation(_KINDS[fewer, more], value, (x, y)))
+        elif more > 1 and (fewer, more) != (1, 2):
+            kind = "fold" if not fewer else "transcritical" if fewer == more else "pitchfork"
+            found.append(Bifurcation(kind, value, (x, y), degenerate=True))
         elif (fewer, more) == (1, 1) and det[group].prod() < 0:
             found.append(Bifurcation("transcritical", value, (x, y), degenerate=True))
         elif (fewer, more) == (1, 1) and det[group].min() > 0 > trace[group].prod():

@@ -15,11 +15,12 @@ from scipy.integrate import DOP853
 from .analysis import read_values, require_complete
 from .branches import Branches, branches
 from .equilibria import equilibria
-from .fate import Fate, fate
+from .fate import fate
 from .flow import chart_rates
 from .model import Model
 from .newton import vectorize
 from .values import InputError
+from .watchers import Fate
 
 MAX_STEPS = 1500
 BLOCK = 4000  # cases in one set of arrays, which then stay in the processor's cache

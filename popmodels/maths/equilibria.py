@@ -117,7 +117,8 @@ def _search(model: Model) -> tuple[list[Point], list[sp.Expr]]:
     found = [np.zeros(2)] if _is_exact_root(model, (sp.S.Zero, sp.S.Zero)) else []
     for pair in product(*model.factors):
         if not any(factor in shared or -factor in shared or factor == 0 for factor in pair):
-            found += newton.roots(pair, model.species, grid)
+            rough = newton.roots(pair, model.species, grid)
+            found += newton.polish(pair, model.species, rough, 2 * MOST_SEARCHED)
     points = []
     for root in newton.distinct(found):
         point = _recognize(model, root)

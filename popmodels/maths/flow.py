@@ -93,20 +93,41 @@ class Chart:
 
 
 def steps(
-    field: Callable[..., Any], state: Sequence[float], end: float, rtol: float, atol: Any
+    field: Callable[..., Any],
+    state: Any,
+    end: float,
+    rtol: float,
+    atol: Any,
+    logged: Sequence[bool],
 ) -> Iterator[LSODA]:
-    """The solver after each of its steps, until `end`, a failure, a NaN or MAX_STEPS."""
+    """The solver after each of its steps, until `end`, a failure, a NaN or MAX_STEPS.
+
+    A rare species' logarithm rises in a straight line, along which LSODA can stride past the point
+    where that species matters. Any step that multiplies one by over e^5 is redone in shorter ones.
+    """
     if not all(map(math.isfinite, field(0.0, state))):
         return
-    solver = LSODA(field, 0.0, state, end, rtol=rtol, atol=atol)
+    time, spans, solver = 0.0, [(end, math.inf)], None  # each span: its end, and its longest step
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "lsoda")  # callers report a failure in their own words
         for _ in range(MAX_STEPS):
+            until, longest = spans[-1]
+            solver = solver or LSODA(
+                field, time, state, until, max_step=longest, rtol=rtol, atol=atol
+            )
             solver.step()
-            if solver.status == "failed" or not math.isfinite(solver.y.sum()):
+            new = solver.y.tolist()
+            if solver.status == "failed" or not math.isfinite(sum(new)):
                 return
+            if any(log and min(b, 710) - max(a, -750) > 5 for a, b, log in zip(state, new, logged)):
+                spans.append((solver.t, solver.step_size / 8))
+                solver = None
+                continue
+            time, state = solver.t, new
             yield solver
-            if solver.status == "finished":
+            while spans and spans[-1][0] - time <= 1e-14 * time:
+                spans, solver = spans[:-1], None
+            if not spans:
                 return
 
 
@@ -123,27 +144,36 @@ def trajectory(
     model: Model,
     start: Sequence[Any],
     t_end: Any,
-    samples: int = 401,
+    samples: int | None = 401,
     values: Mapping[str, Any] | None = None,
 ) -> Trajectory:
-    """The solution at evenly spaced times from 0 to `t_end`, or for as long as it exists."""
+    """The solution at evenly spaced times from 0 to `t_end`, or for as long as it exists.
+
+    With `samples=None` the solver's own steps are added, so that no brief spike is missed.
+    """
     end = float(t_end)
     if not 0 < end < math.inf:
         raise InputError(f"t_end must be a finite positive number; got {t_end}.")
-    chart, times = Chart(model, start, values), np.linspace(0, end, samples)
-    columns, done = [np.array(chart.start)[:, None]], 1
+    chart, grid = Chart(model, start, values), np.linspace(0, end, samples or 401)
+    times, columns, done = [0.0], [np.array(chart.start)[:, None]], 1
     for solver in steps(
-        lambda _, z: chart.velocity(z), chart.origin, end, 1e-11, chart.tolerances(1e-11)
+        lambda _, z: chart.velocity(z),
+        chart.origin,
+        end,
+        1e-11,
+        chart.tolerances(1e-11),
+        chart.logged,
     ):
-        reached = int(np.searchsorted(times, solver.t, side="right"))
-        if reached > done:
-            columns.append(chart.points(solver.dense_output()(times[done:reached])))
+        reached = int(np.searchsorted(grid, solver.t * (1 + 2e-14), side="right"))
+        if wanted := [*grid[done:reached], *([] if samples else [solver.t])]:
+            columns.append(chart.points(solver.dense_output()(wanted)))
+            times += wanted
             done = reached
         if solver.step_size < 1e-14 * solver.t and solver.status == "running":
             break
     populations = np.hstack(columns)
-    done = int(np.append(np.abs(populations).max(axis=0) < 1e300, False).argmin())
-    return Trajectory(times[:done], populations[:, :done], done == samples)
+    kept = int(np.append(np.abs(populations).max(axis=0) < 1e300, False).argmin())
+    return Trajectory(np.array(times[:kept]), populations[:, :kept], end in times[:kept])
 
 
 def orbit(
@@ -158,7 +188,9 @@ def orbit(
     def field(_: float, z: Sequence[float]) -> list[float]:
         return [direction * rate for rate in chart.velocity(z)]
 
-    for count, solver in enumerate(steps(field, chart.origin, 1e30, 1e-8, chart.tolerances(1e-8))):
+    for count, solver in enumerate(
+        steps(field, chart.origin, 1e30, 1e-8, chart.tolerances(1e-8), chart.logged)
+    ):
         x, y = chart.point(solver.y)
         stride = math.hypot((x - path[-1][0]) / width, (y - path[-1][1]) / height)
         if stride > 0.02:
@@ -168,8 +200,8 @@ def orbit(
         speed = stride / solver.step_size if solver.step_size else math.inf
         length, fastest = length + stride, max(fastest, speed)
         outside = max(abs(2 * x - left - right) / width, abs(2 * y - bottom - top) / height) > 3
-        resting = speed < 1e-7 * fastest and max(field(0, solver.y)) < 1e-4 * fastest
-        if outside or resting or length > 15 or count > 3000:
+        resting = speed < 1e-13 * fastest and max(field(0, solver.y)) < 1e-13 * fastest
+        if outside or resting or length > 15 or count > 5000:
             break
     return np.array(path).T
 

@@ -1,9 +1,11 @@
 """A numerical search for the roots of a square system. It can miss some."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
+import mpmath
 import numpy as np
 import sympy as sp
 
@@ -65,6 +67,45 @@ def roots(
                 step[:, outside] /= 8
             x = x - step
     return distinct([np.where(np.abs(root) < 1e-4 * tolerance, 0.0, root) for root in found])
+
+
+def polish(
+    equations: Sequence[sp.Expr],
+    symbols: Sequence[sp.Symbol],
+    rough: Sequence[np.ndarray],
+    most: int,
+) -> list[np.ndarray]:
+    """The first `most` roots of a pair of equations, after more steps at 120 digits.
+
+    Near a multiple root the equations round to zero, and many false roots gather around it.
+    """
+    slopes = sp.Matrix(equations).jacobian(symbols).replace(sp.DiracDelta, lambda *_: 0)
+    system = compile_expressions(symbols, [*equations, *slopes], "mpmath")
+    found: list[np.ndarray] = []
+    gathered: list[tuple[np.ndarray, np.ndarray]] = []  # a root, and how far its false ones spread
+    for root in rough:
+        if any((np.abs(root - center) <= spread).all() for center, spread in gathered):
+            continue
+        with mpmath.workdps(120), suppress(ArithmeticError, TypeError, ValueError):
+            x, y = map(mpmath.mpf, root)
+            for _ in range(300):
+                f, g, a, b, c, d = system(x, y)
+                if not a * d - b * c:
+                    break
+                dx, dy = (d * f - b * g) / (a * d - b * c), (a * g - c * f) / (a * d - b * c)
+                x, y = x - dx, y - dy
+                if abs(dx) + abs(dy) < 1e-19 * min(1, abs(x) + abs(y) + 1e-3):
+                    break
+            else:
+                continue
+            better = np.array([float(v) if abs(v) > 1e-17 else 0.0 for v in (x, y)])
+            moved = np.abs(better - root)
+            gathered.append((better, np.minimum(3 * moved + 1e-13, 0.05)))
+            root = better
+        found = distinct([*found, root])
+        if len(found) == most:
+            break
+    return found
 
 
 def distinct(points: Sequence[np.ndarray]) -> list[np.ndarray]:

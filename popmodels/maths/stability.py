@@ -1,5 +1,6 @@
 """The kind and stability of an equilibrium, never read from a linearization that cannot decide."""
 
+import cmath
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -41,18 +42,19 @@ def classify(model: Model, point: Sequence[sp.Expr]) -> Equilibrium:
     x, y = map(sp.S, point)
     there = dict(zip(model.species, (x, y)))
     matrix = model.jacobian.xreplace(there)
-    kinks = (kink.args[0].xreplace(there) for kink in model.jacobian.atoms(sp.sign))
-    if matrix.has(sp.nan, sp.zoo) or not all(map(is_real_number, matrix)) or 0 in kinks:
+    kinks = [kink for kink in model.jacobian.atoms(sp.sign) if kink.args[0].xreplace(there) == 0]
+    jumps = any(model.jacobian.xreplace({kink: 1}).xreplace(there) != matrix for kink in kinks)
+    if matrix.has(sp.nan, sp.zoo) or not all(map(is_real_number, matrix)) or jumps:
         return Equilibrium((x, y), "degenerate", "undecided", (), "the rates are not smooth here")
     trace, det = matrix.trace(), determinant(matrix)
     discriminant = trace**2 - 4 * det
     signs = [sign(number) for number in (trace, det, discriminant)]
-    if approximate := matrix.has(sp.Float) or x.is_Float or y.is_Float:
+    if approximate := matrix.has(sp.Float) or x.is_Float or y.is_Float or bool(kinks):
         size = max(abs(entry.evalf()) for entry in matrix)
         noises = (1e-9 * size, 1e-9 * size**2 + 1e-24, 1e-14 * size**2)
         numbers = (trace, det, discriminant)
         signs = [s * bool(abs(n.evalf()) > noise) for s, n, noise in zip(signs, numbers, noises)]
-    half, root = complex(trace) / 2 * abs(signs[0]), complex(discriminant) ** 0.5 / 2
+    half, root = complex(trace) / 2 * abs(signs[0]), cmath.sqrt(complex(discriminant)) / 2
     larger = half - root if half.real < 0 else half + root
     values = (larger, complex(det) / larger * abs(signs[1]) if larger else 0j)
     if signs[1] < 0:

@@ -110,6 +110,7 @@ def _roots(family: Family) -> list[tuple[tuple[sp.Expr, sp.Expr], sp.Expr | None
             )
         ]
         where = sp.Poly(coefficients, roots[0]).as_expr()
+        roots = [] if where.is_zero is False else roots
     points = (family.at_root(root) for root in roots)
     return [((sp.factor(x), sp.factor(y)), where) for x, y in points]
 
@@ -158,6 +159,13 @@ def _judge(
     return GeneralEquilibrium(point, where, exists, "conditional", condition, note)
 
 
+def _balance(quantity: sp.Expr, compare: type) -> Boolean:
+    """The comparison of `quantity` with zero, with its negative terms moved across."""
+    terms = sp.Add.make_args(sp.expand(quantity))
+    negative = sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
+    return compare(sp.Add(*terms) - negative, -negative)
+
+
 def _reduce(quantities: list[sp.Expr], compare: type, given: Boolean, seconds: float) -> Boolean:
     """A short form of "each quantity compares so with zero", for values that satisfy `given`."""
 
@@ -168,6 +176,7 @@ def _reduce(quantities: list[sp.Expr], compare: type, given: Boolean, seconds: f
             return False
 
     kept: list[Boolean] = []
+    signed: list[Boolean] = []  # the sign of one factor may say it all
     for quantity in quantities:
         if always(compare(quantity, 0), *kept):
             continue
@@ -185,15 +194,18 @@ def _reduce(quantities: list[sp.Expr], compare: type, given: Boolean, seconds: f
                         side * orientation,
                         [f for f in factors if f not in group],
                     )
-        if len(factors) == 1:  # move the negative terms across
-            terms = sp.Add.make_args(sp.expand(orientation * factors[0]))
-            negative = sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
-            kept.append(compare(sp.Add(*terms) - negative, -negative))
+        signed += [_balance(side * f, compare) for f in factors if f.is_Add for side in (1, -1)]
+        if len(factors) == 1:
+            kept.append(_balance(orientation * factors[0], compare))
         else:
             relation = (
                 compare(sp.Mul(*factors), 0) if orientation > 0 else compare(0, sp.Mul(*factors))
             )
             kept.append(getattr(relation, "canonical", relation))
+    for relation in signed if len(kept) > 1 else ():
+        if always(sp.Equivalent(relation, sp.And(*kept))):
+            kept = [relation]
+            break
     for relation in list(kept):
         if always(relation, *(other for other in kept if other != relation)):
             kept.remove(relation)

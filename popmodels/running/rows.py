@@ -11,11 +11,12 @@ from ..maths.analysis import read_values
 from ..maths.catalog import read_model
 from ..maths.ensemble import quick_fates
 from ..maths.equilibria import equilibria
-from ..maths.fate import Fate, fate
+from ..maths.fate import fate
 from ..maths.flow import trajectory
 from ..maths.model import Model
 from ..maths.stability import ATTRACTING
 from ..maths.values import InputError
+from ..maths.watchers import Fate
 
 _model = lru_cache(maxsize=4)(read_model)
 _ONE_AT_A_TIME = threading.Lock()  # a Dask worker may run threads, and Z3 is not safe in them

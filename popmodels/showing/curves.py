@@ -19,23 +19,24 @@ from .style import FAINT, INK, PURPLE, SPECIES, axes, label
 
 def time_series(model: Model, start: Sequence[Any], t_end: Any, ax: Axes | None = None) -> None:
     """Both populations against time. A blow-up is marked; vast growth gets a logarithmic axis."""
-    ax, path = axes(ax), trajectory(model, start, t_end)
+    ax, path = axes(ax), trajectory(model, start, t_end, None)
     if not path.complete:
         ending = fate(model, start)
-        stop = ending.time or (path.times[-1] if len(path.times) else 0)
+        stop = ending.time or path.times[-1]
         words = "blow-up at" if ending.time else "not computed past"
         ax.axvline(stop, color=INK, linestyle=":", linewidth=1.2, label=f"{words} t = {stop:.4g}")
         if stop:
-            path = trajectory(model, start, stop * (1 - 1e-4), 2001)
+            path = trajectory(model, start, stop * (1 - 1e-4), None)
     for species, values, style in zip(model.species, path.populations, SPECIES):
-        ax.plot(path.times, values, label=label(species), **style)
+        ax.plot(path.times, values.clip(-1e150, 1e150), label=label(species), **style)
     sizes = path.populations
-    if sizes.size and sizes.min() >= 0 and sizes.max() > 1e3 * np.median(sizes.max(axis=0)) > 0:
+    usual = np.interp(np.linspace(0, path.times[-1], 101), path.times, sizes.max(axis=0))
+    if sizes.min() >= 0 and sizes.max() > 1e3 * np.median(usual) > 0:
         ax.set_yscale("log", nonpositive="mask")
         ax.set_ylim(
-            max(sizes[sizes > 0].min(), 1e-4 * sizes[:, 0].max()) / 2, min(2 * sizes.max(), 1e200)
+            max(sizes[sizes > 0].min(), 1e-4 * sizes[:, 0].max()) / 2, min(2 * sizes.max(), 1e100)
         )
-    elif sizes.size and sizes.min() >= 0:
+    elif sizes.min() >= 0:
         ax.set_ylim(bottom=-0.02 * sizes.max() or None)
     ax.set(xlabel="time $t$", ylabel="population", xlim=(0, None))
 
@@ -103,6 +104,8 @@ def bifurcation_diagram(diagram: Diagram, species: int = 0, ax: Axes | None = No
         ax.plot(b.value, b.point[species], marker, color=PURPLE, markeredgecolor=INK, label=words)
     ax.set_ylabel(f"{label(diagram.model.species[species])} at equilibrium", color=color)
     ax.set(xlabel=label(diagram.model.parameters[0]), ylim=(low - 0.15 * span, high + 0.1 * span))
+    if not np.isfinite(points).any():
+        ax.set(xlim=diagram.values[[0, -1]], title="no isolated equilibrium")
 
 
 def _untangle(points: np.ndarray, stable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

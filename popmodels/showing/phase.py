@@ -31,7 +31,11 @@ def choose_window(model: Model, starts: Sequence[Sequence[Any]] = ()) -> Window:
         points += _intercepts(model, curve.expression)
     for start in starts:
         points.append(tuple(map(float, start)))
-        if fate(model, start).kind in ("equilibrium", "cycle"):
+        if (ending := fate(model, start)).period:
+            points += list(
+                integration.trajectory(model, start, 3 * ending.period, None).populations.T
+            )
+        if ending.kind in ("equilibrium", "cycle"):
             reach = np.abs(points).max() * np.array([[-30, 30], [-30, 30]])
             points += list(integration.orbit(model, start, reach).T) if reach.any() else []
         else:  # leave room to see it go, and for the nullclines at which it may turn
@@ -186,7 +190,7 @@ def eigenlines(model: Model, window: Window, point: Sequence[Any], ax: Axes | No
     values, vectors = np.linalg.eig(np.array(model.jacobian_at(point), float))
     for i, color, dashes in zip(values.argsort(), (GREEN, PURPLE), ("-", "-.")):
         if np.isreal(values[i]):
-            line = np.array(point, float) + np.outer([-2, 2], vectors[:, i]) * np.ptp(edges)
+            line = np.array(point, float) + np.outer([-2, 2], vectors[:, i].real) * np.ptp(edges)
             name = f"eigenvector, {'smaller' if color == GREEN else 'larger'} eigenvalue"
             ax.plot(*line.T, color=color, linestyle=dashes, label=name, zorder=3)
 

@@ -31,8 +31,8 @@ def _coordinate(value: sp.Expr) -> str:
 
 def describe(analysis: Analysis, typeset: Printer) -> Table:
     """The equilibria at given values, and the fate of the start."""
-    found = analysis.equilibria
-    rows, remarks = [], []
+    found, rows = analysis.equilibria, []
+    notes: dict[str, list[str]] = {}
     for e in found.points:
         point = f"({', '.join(map(_coordinate, e.point))})"
         spectrum = [_number(value) for value in sorted(e.eigenvalues, key=lambda v: v.real)]
@@ -40,7 +40,8 @@ def describe(analysis: Analysis, typeset: Printer) -> Table:
         rows.append(
             [point, "yes" if e.feasible else "no", e.kind, e.stability, ", ".join(spectrum)]
         )
-        remarks += [f"At {point}, {e.note}."] if e.note else []
+        notes.setdefault(e.note, []).append(point)
+    remarks = [f"At {', '.join(points)}, {note}." for note, points in notes.items() if note]
     remarks += [] if rows else ["No isolated equilibrium was found."]
     remarks += [f"Every point with {typeset(c.relation)} is an equilibrium." for c in found.curves]
     if not found.complete:
@@ -82,7 +83,7 @@ def describe_diagram(diagram: Diagram, typeset: Printer) -> Table:
         ]
         for b in diagram.bifurcations
     ]
-    remarks = [] if rows else ["No bifurcation of an equilibrium was found in this range."]
+    remarks = [] if rows else ["No bifurcation of an isolated equilibrium was found in this range."]
     remarks += [] if diagram.complete else ["This was a numerical search, which may be incomplete."]
     return ["Bifurcation", typeset(diagram.model.parameters[0]), "At"], rows, remarks
 
