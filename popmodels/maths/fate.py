@@ -41,7 +41,7 @@ def _follow(model: Model, chart: Chart, exact: list[sp.Expr], leaping: bool = Tr
     landmarks = np.abs([chart.start, *(e.coordinates for e in found.points)])
     scales = [float(size) or float(landmarks.max()) or 1.0 for size in landmarks.max(axis=0)]
     rest, growth = Rest(model, chart, found, exact), Growth(scales)
-    saddles = Saddles(chart, [e for e in found.points if e.kind == "saddle"], found, rest)
+    saddles = Saddles(found, rest)
     sections = [Returns(model, chart, found, axis) for axis in (0, 1)]
 
     def relative(z: Sequence[float], velocity: Sequence[float]) -> list[float]:
@@ -57,15 +57,15 @@ def _follow(model: Model, chart: Chart, exact: list[sp.Expr], leaping: bool = Tr
         return [velocity[0] * pace, velocity[1] * pace, pace]
 
     state, count, leapt = [*chart.origin, 0.0], 0, False
-    point, time, budget = chart.start, 0.0, MAX_STEPS * (1 if leaping else 2)
+    point, budget = chart.start, MAX_STEPS * (1 if leaping else 2)
     atol = [*chart.tolerances(TOLERANCE), 1e-3 * TOLERANCE / unit]
     while state:
         run, state = steps(field, state, 1e200, TOLERANCE, atol, chart.logged), []
         for solver in run:
             count += 1
             z = solver.y.tolist()
-            point, time, velocity = chart.point(z), z[2], chart.velocity(z)
-            if growth.note(point, time, relative(z, velocity), unit) or count >= budget:
+            point, velocity = chart.point(z), chart.velocity(z)
+            if growth.note(point, z[2], relative(z, velocity), unit) or count >= budget:
                 break
             answer = rest.note(point, velocity) or saddles.note(point)
             for section in sections:

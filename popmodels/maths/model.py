@@ -44,6 +44,8 @@ def compile_expressions(
     """A floating-point function of `symbols`. No name that a user typed reaches its code."""
     safe = {symbol: sp.Symbol(f"v{index}") for index, symbol in enumerate(symbols)}
     renamed = [sp.sympify(e, strict=True).xreplace(safe) for e in expressions]
+    # Differentiating abs twice gives a delta, which is zero wherever it has a value.
+    renamed = [e.replace(sp.DiracDelta, lambda *_: 0) for e in renamed]
     return sp.lambdify(list(safe.values()), renamed, module, docstring_limit=0)
 
 

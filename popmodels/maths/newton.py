@@ -29,7 +29,7 @@ def vectorize(symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Expr]) -> Callabl
 @lru_cache(maxsize=64)
 def _system(equations: tuple[sp.Expr, ...], symbols: tuple[sp.Symbol, ...]) -> Any:
     slopes = sp.Matrix(equations).jacobian(symbols[: len(equations)])
-    return vectorize(symbols, [*equations, *slopes.replace(sp.DiracDelta, lambda *_: 0)])
+    return vectorize(symbols, [*equations, *slopes])
 
 
 def roots(
@@ -79,7 +79,7 @@ def polish(
 
     Near a multiple root the equations round to zero, and many false roots gather around it.
     """
-    slopes = sp.Matrix(equations).jacobian(symbols).replace(sp.DiracDelta, lambda *_: 0)
+    slopes = sp.Matrix(equations).jacobian(symbols)
     system = compile_expressions(symbols, [*equations, *slopes], "mpmath")
     found: list[np.ndarray] = []
     gathered: list[tuple[np.ndarray, np.ndarray]] = []  # a root, and how far its false ones spread

@@ -109,16 +109,13 @@ class Rest:
 class Saddles:
     """Watches for a pass so close to a saddle that rounding may have chosen the side."""
 
-    def __init__(
-        self, chart: Chart, saddles: list[Equilibrium], found: Equilibria, rest: Rest
-    ) -> None:
+    def __init__(self, found: Equilibria, rest: Rest) -> None:
         self.watched: list[tuple[tuple[float, float], float, float, list[float]]] = []
-        for e in saddles:
+        for e in (e for e in found.points if e.kind == "saddle"):
             # Logarithms resolve any distance from an axis along which the saddle attracts.
-            rows = zip(chart.logged, e.coordinates, np.diag(rest.model.jacobian_at(e.point)))
-            if any(log and c == 0 and rate > 0 for log, c, rate in rows) or rest.on_invariant_line(
-                e
-            ):
+            rows = zip(rest.chart.logged, e.coordinates, np.diag(rest.model.jacobian_at(e.point)))
+            resolved = any(log and c == 0 and rate > 0 for log, c, rate in rows)
+            if resolved or rest.on_invariant_line(e):
                 continue
             inward, outward = sorted(value.real for value in e.eigenvalues)
             # An error δ across the stable manifold gives a closest approach of this power of δ.
@@ -166,9 +163,7 @@ class Growth:
         if far < 12:
             return None
         # x' = x log x, the fastest everyday growth that takes forever, gives a ratio of 0.79.
-        if t3 - t2 > 0.78 * (t1 - t0) and not self.geometric_tail():
-            return Fate("unbounded")
-        return self.geometric_tail()
+        return self.geometric_tail() or (Fate("unbounded") if t3 - t2 > 0.78 * (t1 - t0) else None)
 
     def geometric_tail(self) -> Fate | None:
         """Blow-up, if the time left shrinks as a power of the size, as for x' = x^1.01."""
@@ -197,7 +192,7 @@ def _divergences(model: Model) -> Callable[..., np.ndarray]:
     """The divergence of the field in the plain coordinates and in those of the chart."""
     rows = zip(model.species, *chart_rates(model))
     charted = sum(rate.diff(s) * (s if log else 1) for s, log, rate in rows)
-    both = (e.replace(sp.DiracDelta, lambda *_: 0) for e in (model.jacobian.trace(), sp.S(charted)))
+    both = model.jacobian.trace(), charted
     return vectorize(model.species, [sp.cancel(e) if model.is_rational else e for e in both])
 
 

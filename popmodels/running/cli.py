@@ -19,6 +19,7 @@ from ..maths.symbolic import general_equilibria
 from ..maths.values import InputError
 from ..showing import style, summary
 from ..showing.outcomes import outcomes
+from ..showing.text import SIGNS
 from . import pool
 
 MODELS = (
@@ -133,8 +134,7 @@ def reproduce_command(
     counts = {r.name: Counter(r.tally) for r in results if r.paper}
     if len(counts) > 1:
         counts["all"] = sum(counts.values(), Counter())
-    verdicts = ("confirmed", "conditional", "refuted", "undecided")
-    rows = [[name, *(str(count[v]) for v in verdicts)] for name, count in counts.items()]
+    rows = [[name, *(str(count[v]) for v in SIGNS)] for name, count in counts.items()]
     places = {
         "Report": "index.html",
         "Verdicts": "claims.json",
@@ -142,7 +142,7 @@ def reproduce_command(
         "Notebooks": "notebooks",
     }
     _print(
-        ["Notebook", *map(str.capitalize, verdicts)],
+        ["Notebook", *map(str.capitalize, SIGNS)],
         rows,
         (f"{k + ':':<11}{out / v}" for k, v in places.items()),
     )

@@ -37,15 +37,10 @@ def _injected(namespace: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
-def _model_values(
-    namespace: Mapping[str, Any], model: Model, reserved: Sequence[str]
-) -> dict[str, Any]:
-    """The values for a reader's model. Those of the example do not follow injected equations."""
-    injected = _injected(namespace)
-    given = injected.get("values", {}) if "equations" in injected else namespace.get("values")
+def _model_values(model: Model, given: Any, direct: Mapping[str, Any]) -> dict[str, Any]:
+    """The values for a reader's model: those in `values`, and over them any passed by name."""
     if not isinstance(given or {}, Mapping):
         raise InputError(f'values must map names to numbers, as {{"r": 1}} does; got {given!r}.')
-    direct = {name: value for name, value in injected.items() if name not in reserved}
     values = read_values(model, {**(given or {}), **direct})
     if set(values) - {"t_end"}:
         require_complete(model, values)
@@ -97,8 +92,11 @@ class Run:
                 raise unknown_name(str(namespace[name]), options, name)
         self._range: list[str] = []
         if model:
-            self.values |= _model_values(namespace, model, [*own, *needed])
-            span = injected.get("vary") if "equations" in injected else namespace.get("vary")
+            # The example's values and range do not follow injected equations.
+            source = injected if "equations" in injected else namespace
+            direct = {n: v for n, v in injected.items() if n not in (*own, *needed)}
+            self.values |= _model_values(model, source.get("values"), direct)
+            span = source.get("vary")
             self._range = [*map(str, span)] if isinstance(span, list) else str(span or "").split()
             if len(self._range) not in (0, 3):
                 raise InputError(
