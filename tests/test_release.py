@@ -1,4 +1,4 @@
-"""What was written for or by version 0.1.0 keeps working. Its records are in released/."""
+"""What was written for or by a release keeps working. The records are in released/."""
 
 import csv
 import json
@@ -6,12 +6,12 @@ import re
 import shutil
 
 import pytest
-from helpers import ROOT, cli
+from helpers import ROOT, cli, run
 from released.interface import describe
 
 from popmodels.cli import main
 
-RELEASED = json.loads((ROOT / "tests/released/interface.json").read_bytes())
+RELEASES = ["505e483", "5693bfc"]
 COMPETITION = ["competition", *"-p r1 1 -p r2 1 -p beta 1/2 -p u0 2 -p w0 2".split()]  # noqa: SIM905
 PREDATION = ["x' = r*x*(1 - x/K) - a*x*y; y' = b*x*y - d*y"]
 PREDATION += "-p r 1 -p a 0.5 -p b 1 -p x0 1 -p y0 1 -p t_end 200".split()  # noqa: SIM905
@@ -20,6 +20,11 @@ PREDATION += "-p r 1 -p a 0.5 -p b 1 -p x0 1 -p y0 1 -p t_end 200".split()  # no
 @pytest.fixture(scope="module")
 def current():
     return describe(ROOT, main)
+
+
+@pytest.fixture(params=RELEASES)
+def released(request):
+    return json.loads((ROOT / f"tests/released/{request.param}.json").read_bytes())
 
 
 def positional(words):
@@ -59,20 +64,30 @@ def test_the_comparison_of_signatures(new, accepted):
     assert accepts_every_call(new.split(), ["a", "b=1", "*", "c=2"]) == accepted
 
 
-def test_every_released_call_is_still_accepted(current):
+def test_every_released_call_is_still_accepted(current, released):
     now = current["signatures"]
     broken = {
         name: (old, now.get(name))
-        for name, old in RELEASED["signatures"].items()
+        for name, old in released["signatures"].items()
         if name not in now or not accepts_every_call(now[name], old)
     }
     assert broken == {}
 
 
-def test_no_export_member_option_parameter_or_key_is_gone(current):
+def test_no_export_member_option_parameter_or_key_is_gone(current, released):
     now = current["names"]
-    gone = {title: set(old) - set(now.get(title, ())) for title, old in RELEASED["names"].items()}
+    gone = {title: set(old) - set(now.get(title, ())) for title, old in released["names"].items()}
     assert {title: names for title, names in gone.items() if names} == {}
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_releases_notebooks_run_and_reach_its_verdicts(tmp_path, release):
+    folder = ROOT / "tests/released/notebooks" / release
+    run("popmodels", "reproduce", "--notebooks", folder, "--out", tmp_path, "--workers", 1)
+    found = {}
+    for claim in json.loads((tmp_path / "claims.json").read_bytes()):
+        found.setdefault(claim["paper"], {})[claim["id"]] = claim["verdict"]
+    assert found == json.loads((folder / "verdicts.json").read_bytes())
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """A description of the public interface, by which one version can be compared with another.
 
-interface.json is what this printed for version 0.1.0 (commit 505e483). To record another release:
+COMMIT.json is what this printed for the release at that commit. To record another:
 
     PYTHONPATH=CHECKOUT python tests/released/interface.py CHECKOUT MODULE_OF_THE_COMMAND
 """
@@ -21,6 +21,8 @@ from click.testing import CliRunner
 import popmodels as pm
 
 FOLD = "x' = a - x^2; y' = -y"
+PREDATION = "x' = x*(1 - x/K) - x*y/(h + x); y' = x*y/(h + x) - d*y"
+SLOW = "x' = -a*x^2; y' = -y"
 ANALYSES = {
     "equilibrium": [FOLD, "-p", "a", "1", "-p", "x0", "2", "-p", "y0", "0"],
     "cycle": ["x' = -y; y' = x", "-p", "x0", "1", "-p", "y0", "0"],
@@ -28,6 +30,9 @@ ANALYSES = {
     "curve": ["x' = x*(1 - y); y' = 1 - y"],
     "vary": [FOLD, "--vary", "a", "-1", "2"],
     "no values": [FOLD],
+    "hopf": [PREDATION, *"-p K 4 -p h 1 -p d 1/2 --vary K 1/2 6".split()],  # noqa: SIM905
+    "short form": [PREDATION],
+    "slow flow": [SLOW],
 }
 OPERATORS = {"__and__", "__or__", "__add__", "__sub__", "__neg__", "__getitem__", "__len__"}
 
@@ -51,6 +56,7 @@ def samples():
     claim, paper = pm.equal(1, 1), pm.Paper("Authors", "Title")
     with contextlib.redirect_stdout(io.StringIO()):
         paper.check("id", "where", "statement", claim)
+    predation = pm.general_equilibria(pm.read_model(PREDATION))
     return {
         "Analysis": analysis,
         "Bifurcation": diagram.bifurcations[0],
@@ -65,12 +71,16 @@ def samples():
         "Fates": pm.fates(analysis.model, [[2, 0]]),
         "GeneralEquilibria": general,
         "GeneralEquilibrium": general.points[0],
+        "GlobalResult": pm.analyze(pm.read_model(SLOW), {"a": 1}).proved[0],
         "Linear": linear,
         "Model": model,
         "Paper": paper,
         "Part": claim.parts[0],
         "Run": pm.Run({"t_end": 1, "output_dir": None, "figure_format": "png"}),
+        "Section": paper.section("where", "prefix"),
+        "ShortForm": predation.points[-1].short,
         "Signal": linear.signals[0],
+        "SlowFlow": pm.general_equilibria(pm.read_model(SLOW)).points[0].slow_flow,
         "Trajectory": pm.trajectory(analysis.model, (2, 0), 1),
     }
 
