@@ -1,17 +1,18 @@
 # The public interface. Editors and mypy read it here, and __init__.py loads each name from it.
 
 from . import plots
-from .algebra.prover import exists, for_all
 from .algebra.typeset import math
 from .analysis import analyze
+from .bifurcation.diagram import vary
 from .display.markdown import show, table
 from .display.paper import Paper
 from .display.run import Run
 from .display.sliders import sliders
 from .dynamics.ensemble import fates
 from .dynamics.fate import fate
-from .dynamics.integrate import separatrices, trajectory
 from .files.model_file import read_model
+from .integration.integrate import separatrices, trajectory
+from .logic.prover import exists, for_all
 from .models.model import Model
 from .models.values import InputError
 from .proofs.claims import (
@@ -30,9 +31,8 @@ from .proofs.decide import decide
 from .proofs.linear import Linear
 from .proofs.parts import Claim, ClaimError, all_of
 from .proofs.theorems import attracts_all, blows_up, has_no_cycles, has_stability, is_bounded
-from .stability.bifurcation import vary
 from .stability.equilibria import equilibria
-from .stability.general import general_equilibria
+from .symbolic.general import general_equilibria
 
 __all__ = [
     "Claim",

@@ -10,7 +10,7 @@ from .models.inputs import read_values, require_complete
 from .models.model import Model
 from .proofs.survey import GlobalResult, survey
 from .stability.equilibria import Equilibria, equilibria
-from .stability.general import general_equilibria
+from .symbolic.general import general_equilibria
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ class Analysis:
         """Whether a blow-up from real populations runs through negative ones, as harvests can."""
         if not (self.fate and self.fate.time and self.start and min(self.start) >= 0):
             return False
-        from .dynamics.chart import chart_rates
-        from .dynamics.integrate import trajectory
+        from .integration.chart import chart_rates
+        from .integration.integrate import trajectory
 
         if all(chart_rates(self.model)[0]):  # a factor of its own rate keeps its sign
             return False

@@ -199,12 +199,12 @@ def analyze_command(
 ) -> None:
     """Find a model's equilibria and their stability: in symbols, or at given values."""
     from .analysis import analyze, general_json
+    from .bifurcation.diagram import vary_from
     from .display import summary
     from .files.model_file import read_model
     from .models.model import as_text
     from .proofs.survey import survey
-    from .stability.bifurcation import vary_from
-    from .stability.general import general_equilibria
+    from .symbolic.general import general_equilibria
 
     model = read_model(text, [*given, *(vary or ())[:1]], warn=False)
     for note in model.notes:

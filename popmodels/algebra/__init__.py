@@ -1,1 +1,1 @@
-"""Tools for any formula: exact signs, the Z3 solver, time limits and typesetting."""
+"""Tools for any formula: exact signs, polynomials, intervals and typesetting."""

@@ -12,6 +12,7 @@ from IPython.display import display
 
 from ..algebra.typeset import math
 from ..analysis import analyze, general_json
+from ..bifurcation.diagram import vary_from
 from ..files.safe_writing import write_whole
 from ..models.inputs import input_names
 from ..models.model import Model
@@ -22,8 +23,7 @@ from ..plots.over_time import perturbations
 from ..plots.phase_plane import orbit_family
 from ..proofs.linear import Linear
 from ..proofs.survey import survey
-from ..stability.bifurcation import vary_from
-from ..stability.general import general_equilibria
+from ..symbolic.general import general_equilibria
 from . import FORMATS, markdown, summary
 from .parameters import injected, read_own_model, read_parameters
 

@@ -9,12 +9,12 @@ from typing import Any
 import sympy as sp
 
 from ..analysis import Analysis
+from ..bifurcation.diagram import Diagram
 from ..models.model import as_text
 from ..proofs.survey import GlobalResult
-from ..stability.bifurcation import Diagram
-from ..stability.general import GeneralEquilibria, GeneralEquilibrium
-from ..stability.inequalities import in_words
-from ..stability.short_form import ShortForm
+from ..symbolic.general import GeneralEquilibria, GeneralEquilibrium
+from ..symbolic.inequalities import in_words
+from ..symbolic.short_form import ShortForm
 
 Table = tuple[list[str], list[list[str]], list[str]]  # header, rows, and remarks to follow
 Printer = Callable[[Any], str]  # typesets a formula

@@ -1,1 +1,1 @@
-"""Numerical solutions: trajectories, the fate of one start, and the fates of many."""
+"""The fate of one start or of many."""

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ..algebra.intervals import Interval, bounds
-from ..stability.branches import Branches
+from ..bifurcation.branches import Branches
+from ..integration.chart import LEAST_SHARE, chart_divergence, clear_of_walls, lost_at_a_wall
 from ..stability.common_zeros import shared_factors
 from .cases import Cases, Rule, compiled
-from .chart import LEAST_SHARE, chart_divergence, clear_of_walls, lost_at_a_wall
 
 OCTAVES, BISECTIONS = 40.0, 8  # a trap's size is sought down to 1e-12 of the room, to about 10%
 ON_CURVE = 10  # tolerances; the steps hover at about one tolerance from a curve that attracts

@@ -16,9 +16,9 @@ from scipy.integrate import DOP853
 
 from ..algebra.intervals import Interval
 from ..algebra.numeric import compile_expressions
+from ..bifurcation.branches import Branches
+from ..integration.chart import chart_rates
 from ..models.model import Model
-from ..stability.branches import Branches
-from .chart import chart_rates
 from .endings import Fates
 
 LOG_RANGE = 700.0  # a logarithm beyond this is out of range, so only its relative speed counts

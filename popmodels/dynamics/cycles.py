@@ -7,10 +7,10 @@ import numpy as np
 import sympy as sp
 
 from ..algebra.intervals import bounds
+from ..bifurcation.branches import Branches
+from ..integration.chart import chart_divergence
 from ..models.model import Model
-from ..stability.branches import Branches
 from .cases import Cases, Rule
-from .chart import chart_divergence
 from .endings import Fates
 
 # The velocity turns through 2π on a lap. A crossing well before that is a fold of the same lap,

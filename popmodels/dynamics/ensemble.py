@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from ..bifurcation.branches import Branches, branches
+from ..integration.chart import chart_rates
 from ..models.inputs import read_values, require_complete
 from ..models.model import UNDEFINED, Model
 from ..models.values import InputError
-from ..stability.branches import Branches, branches
 from ..stability.common_zeros import shared_factors
 from .arrival import ORBIT_ERROR, Amplification, Curves, Saddles, Sinks, Walls
 from .cases import Cases, Rule
-from .chart import chart_rates
 from .cycles import WHOLE_TURN, Laps
 from .endings import Fates
 from .fate import single_run

@@ -14,15 +14,15 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 
 from ..algebra.expressions import vanishes
+from ..bifurcation.branches import branches
+from ..integration.chart import LEAST_SHARE, Chart
 from ..models.model import Model, read_value
 from ..models.values import InputError
-from ..stability.branches import branches
 from ..stability.classify import ATTRACTING, Equilibrium, smooth_pieces
 from ..stability.equilibria import equilibria
 from ..stability.nonlinear import SlowTerm, center_manifold
 from .arrival import BOUNDARY, ORBIT_ERROR, Amplification, Curves, Saddles, Sinks, Walls
 from .cases import Cases, Rule
-from .chart import LEAST_SHARE, Chart
 from .cycles import FINEST, Laps
 from .endings import Fate, Fates
 from .growth import STRIP_STEPS, Cones, Growth, Strips

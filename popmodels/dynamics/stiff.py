@@ -7,11 +7,11 @@ import numpy as np
 from scipy.integrate import LSODA
 from scipy.optimize import brentq
 
+from ..bifurcation.branches import Branches
+from ..integration.chart import LEAST_SHARE, Chart
+from ..integration.integrate import steps
 from ..models.model import Model
-from ..stability.branches import Branches
 from .cases import Cases
-from .chart import LEAST_SHARE, Chart
-from .integrate import steps
 
 MAX_STEPS = 100_000  # a few seconds
 ENDLESS = 1e200  # rescaled time; the approach to a degenerate point can take any power of ten

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from scipy.optimize import linear_sum_assignment
 
 from ..algebra.numeric import vectorize
-from ..dynamics.chart import keeps_to_quadrant
+from ..bifurcation.diagram import Diagram
 from ..dynamics.ensemble import stable_cycles
+from ..integration.chart import keeps_to_quadrant
 from ..models.values import InputError
-from ..stability.bifurcation import Diagram
 from .style import FAINT, GREEN, INK, PURPLE, SPECIES, axes, label
 
 BULK = (2, 98)  # the percentiles that set the height, so that a branch's pole does not

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ..algebra.numeric import vectorize
 from ..dynamics.fate import fate
-from ..dynamics.integrate import trajectory
+from ..integration.integrate import trajectory
 from ..models.model import Model
 from ..proofs.claims import t
 from ..proofs.linear import Linear

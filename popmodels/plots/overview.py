@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..analysis import Analysis
-from ..stability.bifurcation import Diagram
+from ..bifurcation.diagram import Diagram
 from .bifurcations import bifurcation_diagram
 from .over_time import time_series
 from .phase_plane import phase_portrait

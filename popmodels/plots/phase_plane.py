@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
 from ..algebra.numeric import vectorize
-from ..dynamics import integrate
 from ..dynamics.ensemble import fates
+from ..integration import integrate
 from ..models.model import Model
 from ..stability.equilibria import equilibria
 from .style import FAINT, GREEN, INK, PURPLE, REGIONS, SPECIES, axes, label

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ..dynamics import integrate
-from ..dynamics.chart import keeps_to_quadrant
 from ..dynamics.ensemble import CLOSE_START
 from ..dynamics.fate import fate
+from ..integration import integrate
+from ..integration.chart import keeps_to_quadrant
 from ..models.model import Model
 from ..stability.equilibria import equilibria
 

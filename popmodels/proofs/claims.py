@@ -8,10 +8,10 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.domain import is_real, nonzero, rounds_to, zero
 from ..algebra.expressions import denominators, determinant, exact, vanishes
-from ..algebra.prover import defined, exists, for_all
 from ..algebra.typeset import math
+from ..logic.domain import is_real, nonzero, rounds_to, zero
+from ..logic.prover import defined, exists, for_all
 from ..models.model import UNDEFINED, Model
 from ..models.values import unknown_name
 from .parts import Claim, ClaimError, Part

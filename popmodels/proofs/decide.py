@@ -7,12 +7,12 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra import prover
 from ..algebra.deadline import deadline
-from ..algebra.domain import guarded
 from ..algebra.expressions import fraction
-from ..algebra.prover import Undecided, Values
 from ..algebra.typeset import math
+from ..logic import prover
+from ..logic.domain import guarded
+from ..logic.prover import Undecided, Values
 from .claims import t
 from .hypotheses import Hypotheses, settle
 from .parts import Claim, ClaimError, Part, all_of, work_out

@@ -7,8 +7,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ..algebra.expressions import numerator
-from ..algebra.prover import Undecided
 from ..algebra.typeset import latex, math
+from ..logic.prover import Undecided
 from .quadrant import Quadrant
 
 

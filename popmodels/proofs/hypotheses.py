@@ -10,12 +10,12 @@ import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from ..algebra import prover
-from ..algebra.domain import guarded, nonzero
 from ..algebra.expressions import denominators, exact, numerator
 from ..algebra.numeric import on_the_reals
-from ..algebra.prover import Undecided
 from ..algebra.typeset import math
+from ..logic import prover
+from ..logic.domain import guarded, nonzero
+from ..logic.prover import Undecided
 from .parts import ClaimError, Part, Search, Theorem
 from .quadrant import Quadrant
 

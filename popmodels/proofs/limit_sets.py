@@ -5,8 +5,8 @@ from itertools import product
 import sympy as sp
 
 from ..algebra.expressions import denominators, numerator, vanishes
-from ..algebra.prover import Undecided, nonzero
 from ..algebra.typeset import latex, math
+from ..logic.prover import Undecided, nonzero
 from ..stability.classify import ATTRACTING
 from .growth import bounded
 from .local import lyapunov, stability

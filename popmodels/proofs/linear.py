@@ -9,8 +9,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ..algebra.expressions import denominators, exact, fraction, numerator
-from ..algebra.prover import admits, holds_at, nonzero, satisfiable
 from ..algebra.typeset import math
+from ..logic.prover import admits, holds_at, nonzero, satisfiable
 from ..models.model import Model
 from ..models.values import InputError
 from .claims import Claim, ClaimError, are_eigenvalues, holds, spectrum, t, zero

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 import sympy as sp
 
 from ..algebra.expressions import determinant, numerator, vanishes
-from ..algebra.prover import Undecided, nonzero
 from ..algebra.typeset import latex, math
+from ..logic.prover import Undecided, nonzero
 from ..stability.classify import ATTRACTING, classify
 from ..stability.common_zeros import shared_factors
 from ..stability.nonlinear import center_manifold, center_reason, lyapunov_coefficient

@@ -7,8 +7,8 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.domain import guarded, is_partial
 from ..algebra.typeset import latex, math
+from ..logic.domain import guarded, is_partial
 from ..models.model import Model
 from .quadrant import Quadrant
 

@@ -8,10 +8,10 @@ from itertools import combinations, islice
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra import prover
 from ..algebra.expressions import denominators, exact, numerator, vanishes
-from ..algebra.prover import Undecided, nonzero
 from ..algebra.typeset import math
+from ..logic import prover
+from ..logic.prover import Undecided, nonzero
 from ..models.model import UNDEFINED, Model
 
 EFFORT = 300_000  # Z3's steps for one candidate. The next candidate is a better use of more.

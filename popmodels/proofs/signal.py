@@ -18,8 +18,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ..algebra.expressions import denominators, determinant, vanishes
-from ..algebra.prover import holds_at, nonzero
 from ..algebra.typeset import math
+from ..logic.prover import holds_at, nonzero
 from .claims import Claim, Part, are_eigenvalues, holds, t, zero
 
 

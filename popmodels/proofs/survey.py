@@ -9,13 +9,13 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra import prover
 from ..algebra.deadline import deadline
-from ..algebra.domain import guarded
+from ..logic import prover
+from ..logic.domain import guarded
 from ..models.model import Model, as_text
 from ..stability.equilibria import Equilibria, equilibria
-from ..stability.general import GeneralEquilibria, general_equilibria, with_positive_parameters
-from ..stability.inequalities import essential, length
+from ..symbolic.general import GeneralEquilibria, general_equilibria, with_positive_parameters
+from ..symbolic.inequalities import essential, length
 from . import growth, limit_sets
 from .quadrant import Quadrant
 from .theorems import STATEMENTS, prove_bounded

@@ -8,10 +8,10 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.domain import is_real, zero
 from ..algebra.expressions import exact
-from ..algebra.prover import Undecided, exists
 from ..algebra.typeset import math
+from ..logic.domain import is_real, zero
+from ..logic.prover import Undecided, exists
 from ..models.model import UNDEFINED, Model
 from ..models.values import unknown_name
 from ..stability.classify import ATTRACTING

@@ -1,1 +1,1 @@
-"""Equilibria, their types and their bifurcations, at given values and in symbols."""
+"""The equilibria of a model with values, and their kinds."""

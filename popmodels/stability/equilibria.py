@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ..algebra import prover
 from ..algebra.deadline import deadline
 from ..algebra.expressions import sign
 from ..algebra.numeric import vectorize
+from ..logic import prover
 from ..models.model import Model, as_text
 from . import newton
 from .classify import Equilibrium, classify

@@ -9,7 +9,7 @@ import numpy as np
 from ..dynamics.endings import Fate
 from ..dynamics.ensemble import FINE, positions, quick_fates
 from ..dynamics.fate import fate
-from ..dynamics.integrate import trajectory
+from ..integration.integrate import trajectory
 from ..models.inputs import read_values
 from ..models.model import Model
 from ..models.values import InputError

@@ -10,9 +10,9 @@ from scipy.special import lambertw
 
 import popmodels as pm
 from popmodels.algebra.intervals import bounds
+from popmodels.bifurcation.branches import branches
 from popmodels.dynamics.cases import dormand_prince
 from popmodels.dynamics.ensemble import COARSE, FINE, positions, quick_fates
-from popmodels.stability.branches import branches
 from popmodels.sweep import compute
 
 ENRICHMENT = "x' = x*(1 - x/K) - x*y/(1 + x); y' = x*y/(1 + x) - y/2"  # a Hopf point at K = 3

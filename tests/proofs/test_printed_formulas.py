@@ -8,7 +8,7 @@ import pytest
 import sympy as sp
 
 import popmodels as pm
-from popmodels.algebra import prover
+from popmodels.logic import prover
 
 a, b, c = sp.symbols("a b c", positive=True)
 x, y = sp.symbols("x y", real=True)

@@ -13,11 +13,11 @@ import sympy as sp
 from ..algebra.deadline import deadline
 from ..algebra.numeric import vectorize
 from ..models.model import Model
-from .classify import ATTRACTING
-from .common_zeros import Family, families, own_factors, shared_factors, z
-from .equilibria import TIME_LIMIT, equilibria
-from .newton import SEEDS, differs, limits
-from .nonlinear import center_reason
+from ..stability.classify import ATTRACTING
+from ..stability.common_zeros import Family, families, own_factors, shared_factors, z
+from ..stability.equilibria import TIME_LIMIT, equilibria
+from ..stability.newton import SEEDS, differs, limits
+from ..stability.nonlinear import center_reason
 
 SURE_SIGN = 1e-7  # a relative trace or determinant; near a double root, half the digits are lost
 SURE_SIDE = 1e-9  # a relative distance from an axis or a kink that rounding cannot cross

@@ -11,8 +11,8 @@ import z3
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
+from ..algebra.expressions import denominators, is_real_number, sign
 from .domain import guarded, nonzero
-from .expressions import denominators, is_real_number, sign
 from .solver import Undecided, holding_interrupts, solve
 
 Values = dict[sp.Symbol, sp.Expr]

@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 from sympy.polys.rings import PolyElement
 
 from ..algebra.expressions import denominators, numerator
-from ..algebra.prover import implies, nonzero
+from ..logic.prover import implies, nonzero
 from ..models.model import as_text
 
 FINALISTS = 4  # of the forms with the fewest terms, this many are factored, which is slow

@@ -15,12 +15,12 @@ from ..algebra.numeric import vectorize
 from ..models.inputs import read_values
 from ..models.model import UNDEFINED, Model, read_value
 from ..models.values import InputError, read_number, unknown_name
-from . import newton
+from ..stability import newton
+from ..stability.classify import smooth_pieces
+from ..stability.common_zeros import z
+from ..stability.equilibria import TIME_LIMIT, equilibria
+from ..stability.nonlinear import lyapunov_coefficient
 from .branches import Branches, branches, generic_families
-from .classify import smooth_pieces
-from .common_zeros import z
-from .equilibria import TIME_LIMIT, equilibria
-from .nonlinear import lyapunov_coefficient
 
 # How many equilibria meet at a bifurcation: on the side that has fewer, and on the other.
 _KINDS = {(0, 2): "fold", (2, 2): "transcritical", (1, 3): "pitchfork"}

@@ -6,11 +6,11 @@ from itertools import product
 
 import sympy as sp
 
-from ..algebra.domain import is_partial, nonzero
 from ..algebra.expressions import vanishes
-from ..algebra.prover import holds_at
+from ..logic.domain import is_partial, nonzero
+from ..logic.prover import holds_at
 from ..models.model import Model
-from .equilibria import Point
+from ..stability.equilibria import Point
 
 SAMPLES = 40  # sets of parameters at which a formula is tried, each drawn from these sizes
 _SIZES = sp.S(["1/20", "1/7", "1/3", "3/4", "6/5", 2, 5, 13])

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
-from .expressions import denominators, exact, numerator, vanishes
+from ..algebra.expressions import denominators, exact, numerator, vanishes
 
 DOUBLE = 53  # bits in a Python float, whose trailing zeros were never printed
 

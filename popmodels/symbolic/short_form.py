@@ -9,9 +9,9 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ..algebra.expressions import determinant, numerator
-from ..algebra.prover import implies
+from ..logic.prover import implies
 from ..models.model import Model, as_text
-from .common_zeros import Family, z
+from ..stability.common_zeros import Family, z
 from .inequalities import (
     Constraints,
     balance,

@@ -7,9 +7,9 @@ import pytest
 import sympy as sp
 
 import popmodels as pm
+from popmodels.bifurcation.branches import branches
 from popmodels.display.summary import describe_general
 from popmodels.models.model import as_text
-from popmodels.stability.branches import branches
 
 PREY = "x' = r*x*(1 - x/K) - y*{0}; y' = e*y*{0} - d*y"
 TEXTBOOK = {

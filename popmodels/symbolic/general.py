@@ -12,13 +12,13 @@ from sympy.logic.boolalg import Boolean
 
 from ..algebra.deadline import deadline
 from ..algebra.expressions import determinant, vanishes
-from ..algebra.prover import implies, nonzero
+from ..logic.prover import implies, nonzero
 from ..models.model import Model, as_text
-from .classify import smooth_pieces
-from .common_zeros import Family, families, shared_factors, z
-from .equilibria import TIME_LIMIT, Curve, Point
+from ..stability.classify import smooth_pieces
+from ..stability.common_zeros import Family, families, shared_factors, z
+from ..stability.equilibria import TIME_LIMIT, Curve, Point
+from ..stability.nonlinear import center_manifold, center_reason
 from .inequalities import in_words, length, signs
-from .nonlinear import center_manifold, center_reason
 from .short_form import ShortForm, lead_axis, lead_polynomial, root_signs, short_form
 from .solved import branch, margins, solved_points
 

@@ -1,0 +1,1 @@
+"""Equilibria over ranges of values, and the bifurcations between them."""

@@ -1,0 +1,1 @@
+"""One solution over time, in coordinates that keep populations positive."""

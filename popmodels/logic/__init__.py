@@ -1,0 +1,1 @@
+"""Statements about real numbers, and the Z3 solver that decides them."""

@@ -1,0 +1,1 @@
+"""Equilibria and their stability for all values of the parameters, in short conditions."""
