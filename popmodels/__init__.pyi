@@ -29,8 +29,8 @@ from .proofs.claims import (
 )
 from .proofs.decide import decide
 from .proofs.linear import Linear
+from .proofs.model_claims import attracts_all, blows_up, has_no_cycles, has_stability, is_bounded
 from .proofs.parts import Claim, ClaimError, all_of
-from .proofs.theorems import attracts_all, blows_up, has_no_cycles, has_stability, is_bounded
 from .stability.equilibria import equilibria
 from .symbolic.general import general_equilibria
 

@@ -8,9 +8,9 @@ from typing import Any
 from .dynamics.endings import Fate
 from .models.inputs import read_values, require_complete
 from .models.model import Model
-from .proofs.survey import GlobalResult, survey
 from .stability.equilibria import Equilibria, equilibria
 from .symbolic.general import general_equilibria
+from .theorems.survey import GlobalResult, survey
 
 
 @dataclass(frozen=True)

@@ -203,8 +203,8 @@ def analyze_command(
     from .display import summary
     from .files.model_file import read_model
     from .models.model import as_text
-    from .proofs.survey import survey
     from .symbolic.general import general_equilibria
+    from .theorems.survey import survey
 
     model = read_model(text, [*given, *(vary or ())[:1]], warn=False)
     for note in model.notes:

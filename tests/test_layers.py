@@ -7,8 +7,8 @@ import pytest
 from helpers import ROOT
 
 PACKAGE = ROOT / "popmodels"
-MATHEMATICS = ["analysis", "proofs", "dynamics", "integration", "bifurcation", "symbolic"]
-MATHEMATICS += ["stability", "models", "logic", "algebra"]
+MATHEMATICS = ["analysis", "proofs", "theorems", "dynamics", "integration", "bifurcation"]
+MATHEMATICS += ["symbolic", "stability", "models", "logic", "algebra"]
 LAYERS = ["cli", "report", "sweep", "parallel", "display", "plots", "files", *MATHEMATICS]
 OUTSIDE = {"matplotlib", "IPython", "click", "papermill", "pathlib", "os"}
 

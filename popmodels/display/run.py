@@ -22,8 +22,8 @@ from ..plots.bifurcations import bifurcation_diagram
 from ..plots.over_time import perturbations
 from ..plots.phase_plane import orbit_family
 from ..proofs.linear import Linear
-from ..proofs.survey import survey
 from ..symbolic.general import general_equilibria
+from ..theorems.survey import survey
 from . import FORMATS, markdown, summary
 from .parameters import injected, read_own_model, read_parameters
 

@@ -11,10 +11,10 @@ import sympy as sp
 from ..analysis import Analysis
 from ..bifurcation.diagram import Diagram
 from ..models.model import as_text
-from ..proofs.survey import GlobalResult
 from ..symbolic.general import GeneralEquilibria, GeneralEquilibrium
 from ..symbolic.inequalities import in_words
 from ..symbolic.short_form import ShortForm
+from ..theorems.survey import GlobalResult
 
 Table = tuple[list[str], list[list[str]], list[str]]  # header, rows, and remarks to follow
 Printer = Callable[[Any], str]  # typesets a formula

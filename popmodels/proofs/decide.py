@@ -14,8 +14,9 @@ from ..logic import prover
 from ..logic.domain import guarded
 from ..logic.prover import Undecided, Values
 from .claims import t
+from .counterexample import work_out
 from .hypotheses import Hypotheses, settle
-from .parts import Claim, ClaimError, Part, all_of, work_out
+from .parts import Claim, ClaimError, Part, all_of
 
 
 @dataclass(frozen=True)

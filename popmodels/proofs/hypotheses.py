@@ -16,8 +16,8 @@ from ..algebra.typeset import math
 from ..logic import prover
 from ..logic.domain import guarded, nonzero
 from ..logic.prover import Undecided
+from ..theorems.quadrant import Quadrant
 from .parts import ClaimError, Part, Search, Theorem
-from .quadrant import Quadrant
 
 BOX = sp.Rational(1, 10**6)  # a box's relative radius: any will do, and a small one fits more often
 BESIDE = 1000  # radii by which a box is moved off an edge: enough to clear a steep one

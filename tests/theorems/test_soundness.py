@@ -10,7 +10,7 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 
 import popmodels as pm
-from popmodels.proofs.survey import survey
+from popmodels.theorems.survey import survey
 
 x, y = sp.symbols("x y", real=True)
 a, b = sp.symbols("a b", positive=True)

@@ -8,7 +8,7 @@ import sympy as sp
 import popmodels as pm
 from popmodels.analysis import general_json
 from popmodels.models.model import as_text
-from popmodels.proofs import survey
+from popmodels.theorems import survey
 
 ATTRACTING = "asymptotically stable"
 a, b, c, d, k, m, r, s = sp.symbols("a b c d k m r s", positive=True)

@@ -1,7 +1,6 @@
 """Claims about a model's solutions from positive starts. Each finds its own certificate."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,23 +10,16 @@ import sympy as sp
 from ..algebra.expressions import exact
 from ..algebra.typeset import math
 from ..logic.domain import is_real, zero
-from ..logic.prover import Undecided, exists
 from ..models.model import UNDEFINED, Model
 from ..models.values import unknown_name
 from ..stability.classify import ATTRACTING
-from ..stability.common_zeros import families
-from . import growth, limit_sets
+from ..theorems import bounds, limit_sets
+from ..theorems.local import NEUTRAL, stability
+from ..theorems.quadrant import smoothness
+from ..theorems.searches import STATEMENTS, cycle, lasts, prove_bounded, stays_away
 from .claims import eigenvalues_in_numbers, type_condition
-from .local import NEUTRAL, lyapunov, stability
 from .parts import Claim, ClaimError, Part, Search, Theorem
-from .quadrant import Quadrant, smoothness
 
-STATEMENTS = {
-    "bounded": "every positive start stays bounded",
-    "no cycles": "no positive start lies on a cycle",
-    "attracts all": "every positive start tends to {}",
-    "blows up": "every positive start blows up in finite time",
-}
 _OUTCOMES = {
     ATTRACTING: {ATTRACTING},
     "stable": {ATTRACTING, NEUTRAL, "center"},
@@ -50,25 +42,25 @@ def has_stability(model: Model, point: Sequence[Any], kind: str) -> Claim:
 
 def is_bounded(model: Model) -> Claim:
     """Every solution from a positive start stays positive and bounded for all t > 0."""
-    theorem = Theorem(model, (), prove_bounded, growth.blow_up)
+    theorem = Theorem(model, (), prove_bounded, bounds.blow_up)
     return _claim(theorem, STATEMENTS["bounded"])
 
 
 def has_no_cycles(model: Model) -> Claim:
     """No positive start lies on a periodic orbit, equilibria apart."""
-    theorem = Theorem(model, (), limit_sets.no_cycles, _cycle)
+    theorem = Theorem(model, (), limit_sets.no_cycles, cycle)
     return _claim(theorem, STATEMENTS["no cycles"])
 
 
 def attracts_all(model: Model, point: Sequence[Any]) -> Claim:
     """Every solution from a positive start tends to the equilibrium `point`."""
     prove, words = limit_sets.attraction, STATEMENTS["attracts all"]
-    return _about_point(model, point, prove, _stays_away, ATTRACTING, words)
+    return _about_point(model, point, prove, stays_away, ATTRACTING, words)
 
 
 def blows_up(model: Model) -> Claim:
     """Every solution from a positive start becomes infinite in a finite time."""
-    theorem = Theorem(model, (), growth.blow_up, _lasts)
+    theorem = Theorem(model, (), bounds.blow_up, lasts)
     return _claim(theorem, STATEMENTS["blows up"])
 
 
@@ -108,60 +100,3 @@ def _about_point(
     theorem = replace(theorem, likely=is_real(typed) & rests & likely)
     necessary = is_real(typed) & (~smooth | (rests & ~against))
     return _claim(theorem, text, formula=necessary, shown={"the point": typed}, explain=explain)
-
-
-def _interior(q: Quadrant) -> Iterator[Quadrant]:
-    """The system about each equilibrium that is rational in the parameters and always positive."""
-    for family in families(q.model) if q.model.is_rational else ():
-        if family.polynomial.degree() == 1:
-            point = [sp.factor(c) for c in family.at_root(-family.polynomial.monic().TC())]
-            if all(q.is_smooth(c) and q.always(c > 0) for c in point):
-                yield Quadrant(q.model, q.given, point, q.timeout)
-
-
-def prove_bounded(q: Quadrant) -> str:
-    """A trapping region, or else a level curve of a Lyapunov function."""
-    try:
-        return growth.bounded(q)
-    except Undecided:
-        for about in _interior(q):
-            if found := lyapunov(about, strict=False):
-                return found
-        raise
-
-
-def _cycle(q: Quadrant) -> str:
-    """A center, or a repeller that leaves bounded solutions nothing else to tend to."""
-    for about in _interior(q):
-        with suppress(Undecided):
-            return stability(about, ["center"])
-        with suppress(Undecided):
-            about.require_rest()
-            if about.always(type_condition(q.model.jacobian_at(about.point), "repeller")):
-                steps = f"{limit_sets.others_repel(about)} {growth.bounded(q)}"
-                return f"{steps} The point repels, so by Poincaré–Bendixson there is a cycle."
-    raise Undecided("no cycle was found")
-
-
-def _rests_elsewhere(q: Quadrant) -> str:
-    """A positive start that is at rest, and is not the point."""
-    other = q.inside & q.at_rest & ~(q.at_point if q.point else sp.false)
-    if q.is_smooth(sp.Tuple(q.f, q.g), q.inside) and q.always(exists((q.x, q.y), other)):
-        return "Some other positive start is an equilibrium, and stays where it is."
-    raise Undecided("no other positive equilibrium was found")
-
-
-def _stays_away(q: Quadrant) -> str:
-    """A positive solution that does not tend to the point."""
-    q.require_rest()  # a rounded point would differ from the equilibrium that it stands for
-    for search in (partial(stability, wanted=["center"]), growth.blow_up):
-        with suppress(Undecided):
-            return search(q)
-    return _rests_elsewhere(q)
-
-
-def _lasts(q: Quadrant) -> str:
-    """A positive solution that lasts for ever."""
-    with suppress(Undecided):
-        return growth.bounded(q)
-    return _rests_elsewhere(q)

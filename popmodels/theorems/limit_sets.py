@@ -8,7 +8,7 @@ from ..algebra.expressions import denominators, numerator, vanishes
 from ..algebra.typeset import latex, math
 from ..logic.prover import Undecided, nonzero
 from ..stability.classify import ATTRACTING
-from .growth import bounded
+from .bounds import bounded
 from .local import lyapunov, stability
 from .quadrant import ROUNDING, Quadrant
 

@@ -16,9 +16,9 @@ from ..models.model import Model, as_text
 from ..stability.equilibria import Equilibria, equilibria
 from ..symbolic.general import GeneralEquilibria, general_equilibria, with_positive_parameters
 from ..symbolic.inequalities import essential, length
-from . import growth, limit_sets
+from . import bounds, limit_sets
 from .quadrant import Quadrant
-from .theorems import STATEMENTS, prove_bounded
+from .searches import STATEMENTS, prove_bounded
 
 TIME_LIMIT = 4.0  # for all the searches; a textbook model needs a fraction of it
 QUESTION_LIMIT = 1.0
@@ -26,7 +26,7 @@ _SEARCHES = {
     "bounded": prove_bounded,
     "no cycles": limit_sets.no_cycles,
     "attracts all": limit_sets.attraction,
-    "blows up": growth.blow_up,
+    "blows up": bounds.blow_up,
 }
 _Goal = tuple[str, tuple[sp.Expr, ...], Iterable[Boolean]]  # a kind, a point, conditions to try
 
