@@ -1,6 +1,7 @@
 """The package's layout: imports only point down, and the mathematics touches nothing outside."""
 
 import ast
+from collections import Counter
 from importlib.util import resolve_name
 
 import pytest
@@ -42,3 +43,16 @@ def test_imports_only_point_down(layer):
 @pytest.mark.parametrize("layer", MATHEMATICS)
 def test_the_mathematics_holds_no_files_printing_or_plots(layer):
     assert not OUTSIDE & {name.split(".")[0] for name in imports(layer)}
+
+
+def test_the_package_stays_small():
+    files = list(PACKAGE.rglob("*.py"))
+    lines = {path: len(path.read_text(encoding="utf-8").splitlines()) for path in files}
+    assert sum(lines.values()) <= 12_000
+    assert [path.name for path in files if lines[path] > 300] == []
+    assert max(Counter(path.parent for path in files).values()) <= 10
+
+
+def test_no_two_files_share_a_name():
+    names = Counter(path.name for path in PACKAGE.rglob("*.py") if path.stem != "__init__")
+    assert [name for name, count in names.items() if count > 1] == []
