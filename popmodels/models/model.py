@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from ..algebra.expressions import denominators, is_real_number, numerator
 from ..algebra.numeric import on_the_reals
@@ -70,7 +71,10 @@ class Model:
 
     A model that was read from text also has `defaults`, the parameter values, start and t_end that
     the text gave, and `notes`, one line for each choice made in reading it. If a name was split, or
-    e taken as a constant, `literal` is the reading without that. Equality ignores all three.
+    e taken as a constant, `literal` is the reading without that. `typed` has the rates unevaluated,
+    in the order in which they were written. Equality ignores all four.
+
+    `restrictions` is what the parameters must satisfy besides their signs, such as m < 1.
     """
 
     species: tuple[sp.Symbol, sp.Symbol]
@@ -78,6 +82,8 @@ class Model:
     defaults: Mapping[str, Fraction] = field(default_factory=dict, compare=False, repr=False)
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
     literal: "Model | None" = field(default=None, compare=False, repr=False)
+    restrictions: Boolean = field(default=sp.true, repr=False)
+    typed: tuple[sp.Expr, sp.Expr] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if len(set(self.species)) != 2 or len(self.rates) != 2:

@@ -104,7 +104,8 @@ def with_positive_parameters(model: Model) -> Model:
     positive = {p: sp.Symbol(p.name, positive=True) for p in model.parameters}
     x, y = (sp.Symbol(s.name, real=True) for s in model.species)
     renamed = positive | dict(zip(model.species, (x, y)))
-    return Model((x, y), sp.Tuple(*model.rates).xreplace(renamed))
+    rates = sp.Tuple(*model.rates).xreplace(renamed)
+    return Model((x, y), rates, restrictions=model.restrictions.xreplace(renamed))
 
 
 @contextmanager
