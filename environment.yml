@@ -25,6 +25,7 @@ dependencies:
   - openpyxl>=3.1
   - papermill>=2.6
   - pygments>=2.18
+  - python-flint>=0.7
   - rich>=13
   - scipy>=1.17
   - sympy>=1.13
