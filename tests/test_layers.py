@@ -9,7 +9,7 @@ from helpers import ROOT
 
 PACKAGE = ROOT / "popmodels"
 MATHEMATICS = ["analysis", "proofs", "theorems", "dynamics", "integration", "bifurcation"]
-MATHEMATICS += ["symbolic", "stability", "models", "logic", "algebra"]
+MATHEMATICS += ["symbolic", "stability", "reading", "models", "logic", "algebra"]
 LAYERS = ["cli", "report", "sweep", "parallel", "display", "plots", "files", *MATHEMATICS]
 OUTSIDE = {"matplotlib", "IPython", "click", "papermill", "pathlib", "os"}
 

@@ -12,9 +12,9 @@ import sympy as sp
 from ..models.catalog import CATALOG
 from ..models.inputs import input_names
 from ..models.model import Model
-from ..models.parse import parse
-from ..models.source import MAX_LENGTH_WITH_COMMENTS, NAME
 from ..models.values import InputError, unknown_name
+from ..reading.parse import parse
+from ..reading.source import MAX_LENGTH_WITH_COMMENTS, NAME
 from .encoding import unicode_encoding
 
 MAX_BYTES = 4 * MAX_LENGTH_WITH_COMMENTS  # no encoding takes more for a character

@@ -1,1 +1,1 @@
-"""A model, its text, its values, and the catalog of named models."""
+"""A model, its values, and the catalog of named models."""

@@ -10,12 +10,12 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
+from ..models.model import Model
+from ..models.values import NUMBER, InputError, read_number
 from .expression import RESERVED, Parser, symbol
-from .model import Model
 from .notation import normalize
 from .products import Splitter
 from .source import CLOSING, MAX_NESTING, NAME, Source, Statement, Token, require_short, statements
-from .values import NUMBER, InputError, read_number
 
 
 def parse(text: str, names: Collection[str] | None = None) -> Model:

@@ -3,9 +3,9 @@
 import re
 import unicodedata
 
+from ..models.values import InputError
 from .expression import function_named
 from .source import GREEK, LETTER, MAX_LENGTH_WITH_COMMENTS, NAME, Source, require_short
-from .values import InputError
 
 _PASTED = str.maketrans(
     "−–‐‑·⋅∙×∗•÷∕′’∂₀₁₂₃₄₅₆₇₈₉", "----******//''d0123456789", "\ufeff\u200b\u2061\u2062"

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple, NoReturn
 
-from .values import InputError
+from ..models.values import InputError
 
 # Far more than any planar model needs, and little enough that a refusal is quick.
 MAX_LENGTH = 4000

@@ -6,9 +6,9 @@ from typing import NoReturn
 
 import sympy as sp
 
-from .model import UNDEFINED, power
+from ..models.model import UNDEFINED, power
+from ..models.values import read_number
 from .source import CLOSING, GREEK, MAX_NESTING, Source, Token
-from .values import read_number
 
 MAX_EXPONENTIAL = 700  # exp(710) is past the largest float
 MAX_BOUNDS = 8  # SymPy compares every pair of the arguments of min and max
