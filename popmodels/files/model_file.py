@@ -11,7 +11,7 @@ import sympy as sp
 
 from ..models.catalog import CATALOG
 from ..models.inputs import input_names
-from ..models.model import Model
+from ..models.model import Model, as_typed, substitute
 from ..models.values import InputError, unknown_name
 from ..reading.parse import parse
 from ..reading.source import MAX_LENGTH_WITH_COMMENTS, NAME
@@ -61,7 +61,9 @@ def _from_text(text: str, names: Collection[str] | None = None) -> Model:
     x, y = (sp.Symbol(s.name, nonnegative=True) for s in model.species)
     signed = {p: sp.Symbol(p.name, positive=True) for p in model.parameters}
     signed.update(zip(model.species, (x, y)))
-    return Model((x, y), (model.rates[0].xreplace(signed), model.rates[1].xreplace(signed)))
+    f, g = (rate.xreplace(signed) for rate in model.rates)
+    typed = tuple(substitute(rate, signed, as_typed) for rate in model.typed or ())
+    return Model((x, y), (f, g), typed=typed)
 
 
 def _contents(text: str | os.PathLike[str]) -> tuple[str, list[str]]:

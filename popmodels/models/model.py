@@ -1,6 +1,6 @@
 """A two-species model as SymPy expressions."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -53,13 +53,26 @@ def as_text(expr: Any) -> str:
     return sp.sstr(typed, full_prec=False).replace("**", "^")
 
 
-def _substitute(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+def evaluated(function: Callable[..., Any], *args: sp.Expr) -> sp.Expr:
+    """`function` of `args`, as SymPy simplifies it."""
+    if function in (sp.Min, sp.Max) and any(arg.has(*UNDEFINED) for arg in args):
+        return sp.nan  # SymPy would raise an error of its own
+    return power(*args) if function is sp.Pow else function(*args)
+
+
+def as_typed(function: Callable[..., Any], *args: sp.Expr) -> sp.Expr:
+    """`function` of `args`, in their order and with their brackets."""
+    if function is sp.Mul:
+        args = tuple(factor for arg in args for factor in sp.Mul.make_args(arg))
+        if args[0] == -1 and args[1:] and args[1].is_Number:  # -2 x, and not -1 2 x
+            args = (-args[1], *args[2:])
+    return function(*args, evaluate=False) if isinstance(function, type) else function(*args)
+
+
+def substitute(expr: sp.Expr, values: Mapping[Any, sp.Expr], build: Any = evaluated) -> sp.Expr:
     if not expr.args:
         return values.get(expr, expr)
-    args = [_substitute(arg, values) for arg in expr.args]
-    if any(arg.has(*UNDEFINED) for arg in args) and isinstance(expr, sp.Min | sp.Max):
-        return sp.nan  # SymPy would raise an error of its own
-    return power(*args) if expr.is_Pow else expr.func(*args)
+    return build(expr.func, *(substitute(arg, values, build) for arg in expr.args))
 
 
 @dataclass(frozen=True)
@@ -83,7 +96,7 @@ class Model:
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
     literal: "Model | None" = field(default=None, compare=False, repr=False)
     restrictions: Boolean = field(default=sp.true, repr=False)
-    typed: tuple[sp.Expr, sp.Expr] | None = field(default=None, compare=False, repr=False)
+    typed: tuple[sp.Expr, ...] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if len(set(self.species)) != 2 or len(self.rates) != 2:
@@ -132,7 +145,7 @@ class Model:
             if name not in symbols:
                 raise unknown_name(name, symbols)
             exact[symbols[name]] = sp.Rational(read_value(name, value, symbols[name]))
-        f, g = (_substitute(rate, exact) for rate in model.rates)
+        f, g = (substitute(rate, exact) for rate in model.rates)
         if f.has(*UNDEFINED) or g.has(*UNDEFINED):
             raise InputError("These values leave a rate undefined, as a division by zero does.")
         gone = symbols.keys() - set(map(str, f.free_symbols | g.free_symbols))
@@ -140,7 +153,8 @@ class Model:
         literal = None
         if model.literal and exact.keys() <= set(model.literal.parameters):
             literal = model.literal.at(given)
-        return Model(model.species, (f, g), defaults, model.notes, literal)
+        typed = model.typed and tuple(substitute(rate, exact, as_typed) for rate in model.typed)
+        return Model(model.species, (f, g), defaults, model.notes, literal, typed=typed)
 
     def at_defaults(self) -> "Model":
         """The model with the parameter values that its text gave."""

@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import sympy as sp
 
-from ..models.model import UNDEFINED, power
+from ..models.model import UNDEFINED, as_typed, evaluated, power
 from ..models.values import read_number
 from .source import CLOSING, GREEK, MAX_NESTING, Source, Token
 
@@ -25,7 +25,7 @@ FUNCTIONS = RESERVED | {
     "log2": lambda u: sp.log(u) / sp.log(2),
     "min": sp.Min,
     "max": sp.Max,
-    "pow": power,
+    "pow": sp.Pow,
 }
 _ALIASES = {"minimum": "min", "maximum": "max", "pmin": "min", "pmax": "max", "power": "pow"}
 _PROSE = ("for", "where", "with", "and", "if", "when")
@@ -48,8 +48,8 @@ class Parser:
         self.source, self.species, self.known = source, species, known
         self.constants = {"pi": sp.pi, "π": sp.pi} | ({"e": sp.E} if euler else {})
 
-    def read(self, tokens: list[Token]) -> sp.Expr:
-        self.tokens, self.depth = tokens[::-1], 0
+    def read(self, tokens: list[Token], build: Callable[..., sp.Expr] = evaluated) -> sp.Expr:
+        self.tokens, self.depth, self.build = tokens[::-1], 0, build
         value = self.sum()
         if self.next.kind != "end":
             self.expected("an operator")
@@ -71,18 +71,24 @@ class Parser:
             self.source.fail(place, "This is not a real number, or divides by zero")
         return value
 
+    def signed(self, sign: str, value: sp.Expr) -> sp.Expr:
+        return value if sign == "+" else self.build(sp.Mul, sp.S.NegativeOne, value)
+
+    def inverse(self, value: sp.Expr, place: int) -> sp.Expr:
+        return self.defined(self.build(sp.Pow, value, sp.S.NegativeOne), place)
+
     def sum(self) -> sp.Expr:
         terms = [self.product()]
         while operator := self.take("+", "-"):
-            terms.append(self.product() if operator == "+" else -self.product())
-        return sp.Add(*terms)
+            terms.append(self.signed(operator, self.product()))
+        return self.build(sp.Add, *terms)
 
     def product(self) -> sp.Expr:
         factors = [self.factor()]
         while True:
             kind, text, place = self.next
             if self.take("/"):
-                factors.append(self.defined(1 / self.factor(), place))
+                factors.append(self.inverse(self.factor(), place))
                 if self.next.kind == "name" or self.next.text in CLOSING:
                     self.source.notes.append("A form such as a/b c is (a/b)*c, not a/(b*c).")
             elif self.take("*"):
@@ -96,14 +102,14 @@ class Parser:
                     self.expected("a formula, without words,")
                 factors.append(self.factor())
             else:
-                return sp.Mul(*factors)
+                return self.build(sp.Mul, *factors)
 
     def factor(self) -> sp.Expr:
         self.depth += 1
         if self.depth > MAX_NESTING:
             self.source.fail(self.next.place, f"Nesting is past the limit of {MAX_NESTING} levels")
         if operator := self.take("+", "-"):
-            value = self.factor() if operator == "+" else -self.factor()
+            value = self.signed(operator, self.factor())
         else:
             value = self.raised_atom()
         self.depth -= 1
@@ -124,7 +130,7 @@ class Parser:
             return base
         if base is sp.E:
             self.limit_exponential("exp", exponent, place)
-        return self.defined(power(base, exponent), place)
+        return self.defined(self.build(sp.Pow, base, exponent), place)
 
     def bracket(self, several: bool = False) -> list[sp.Expr]:
         """What the next bracket holds: one expression, or `several` with commas between them."""
@@ -142,9 +148,10 @@ class Parser:
         if name in CLOSING:
             return self.bracket()[0]
         if self.take(r"\frac"):
-            return self.bracket()[0] * self.defined(1 / self.bracket()[0], place)
+            return self.build(sp.Mul, self.bracket()[0], self.inverse(self.bracket()[0], place))
         if kind == "number":
-            return sp.Rational(read_number("A number", self.tokens.pop().text))
+            number = sp.Rational(read_number("A number", self.tokens.pop().text))
+            return sp.Float(name) if self.build is as_typed and number.q > 1 else number
         if kind != "name":
             self.expected("a number, a name or a bracket")
         self.tokens.pop()
@@ -199,14 +206,14 @@ class Parser:
         function = function_named(name)
         if function is None or self.next.text not in CLOSING:
             self.expected(f"a bracket after {name}")
-        arguments = self.bracket(several=function in (sp.Min, sp.Max, power))
-        if function is power and len(arguments) != 2:
+        arguments = self.bracket(several=function in (sp.Min, sp.Max, sp.Pow))
+        if function is sp.Pow and len(arguments) != 2:
             self.source.fail(place, f"{name} takes a base and an exponent")
         if sum(len(a.args) if a.func is function else 1 for a in arguments) > MAX_BOUNDS:
             self.source.fail(place, f"{name} is past the limit of {MAX_BOUNDS} arguments")
         if function in (sp.exp, sp.sinh, sp.cosh):
             self.limit_exponential(name.lower(), arguments[0], place)
-        return self.defined(function(*arguments), place)
+        return self.defined(self.build(function, *arguments), place)
 
     def limit_exponential(self, name: str, argument: sp.Expr, place: int) -> None:
         constant = argument.as_independent(*argument.free_symbols, as_Add=True)[0]

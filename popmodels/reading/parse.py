@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from ..models.model import Model
+from ..models.model import Model, as_typed
 from ..models.values import NUMBER, InputError, read_number
 from .expression import RESERVED, Parser, symbol
 from .notation import normalize
@@ -47,8 +47,10 @@ def _read(source: Source, given: set[str], final: bool) -> tuple[Model, set[str]
     writer = _Helpers(source, helpers, splitter)
     sides = [writer.write_out(splitter.split(rate.tokens)) for rate in rates]
     euler = _is_euler(source, sides[0] + sides[1], known)
-    f, g = map(Parser(source, species, known, euler).read, sides)
-    model = Model((symbol(species[0]), symbol(species[1])), (f, g))
+    parser = Parser(source, species, known, euler)
+    f, g = map(parser.read, sides)
+    typed = tuple(parser.read(side, as_typed) for side in sides)
+    model = Model((symbol(species[0]), symbol(species[1])), (f, g), typed=typed)
 
     used = {token.text for token in sides[0] + sides[1]} | writer.used
     for rate in rates:

@@ -108,3 +108,24 @@ sides = st.lists(pieces, max_size=12).map("".join) | st.text(max_size=12)
 def test_any_text_gives_a_model_or_a_clean_error(text):
     with suppress(InputError):
         assert len(read_model(text, warn=False).rates) == 2
+
+
+@given(expressions)
+def test_the_typed_rates_equal_the_rates(f):
+    model = read_model(str(Model((x, y), (f, -0.25 * y))))
+    point = {symbol: 0.37 + 0.11 * i for i, symbol in enumerate([x, y, *others])}
+    for fixed in (model, model.at(dict.fromkeys(model.parameters[:1], "3/2"))):
+        for typed, rate in zip(fixed.typed, fixed.rates):
+            assert complex(typed.subs(point)) == pytest.approx(complex(rate.subs(point)))
+
+
+def test_the_typed_rates_keep_their_order_and_brackets():
+    def echo(model):
+        return [sp.sstr(rate, order="none", full_prec=False) for rate in model.typed]
+
+    model = read_model("x' = x*(r - b*x) - 2*(1 - m)*g(x); y' = y*s - 0.25*y; g(u) = y*u/(u + k)")
+    assert echo(model) == ["x*(r - b*x) - 2*(1 - m)*y*x/(x + k)", "y*s - 0.25*y"]
+    assert echo(model.at(r=3, k=5))[0] == "x*(3 - b*x) - 2*(1 - m)*y*x/(x + 5)"
+    named = read_model("lotka-volterra-predation")
+    assert echo(named) == ["a*x - b*x*y", "c*x*y - d*y"]
+    assert named.typed[0].free_symbols == named.rates[0].free_symbols
