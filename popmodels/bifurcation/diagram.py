@@ -88,6 +88,7 @@ def vary(model: Model, name: str, low: Any, high: Any) -> Diagram:
         raise unknown_name(name, map(str, model.parameters))
     if others := [p.name for p in model.parameters if p.name != name]:
         raise InputError(f"No value for {', '.join(others)}.")
+    model.require_range(low, high)
     (symbol,) = model.parameters
     free = sp.Symbol(name, real=True)  # a range may begin at zero even for a positive parameter
     model = Model(

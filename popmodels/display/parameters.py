@@ -66,6 +66,7 @@ def read_own_model(
         model = read_model(model, names, warn=False)
     model = model.for_names(names)
     values = read_values(model, given)
+    model.restrictions_at(values)
     if set(given) - {"t_end"}:
         require_complete(model, [*values, *varied[:1]])
     return model, values, varied

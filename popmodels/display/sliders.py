@@ -20,6 +20,7 @@ def sliders(model: Model, values: Mapping[str, Any]) -> None:
 
     if {p.name for p in model.parameters} - {*values, *model.defaults}:
         return markdown.emit("Sliders need a value of each parameter to start from.")
+    model.restrictions_at({**model.defaults, **values})
     controls = {}
     for name, exact in read_values(model, values).items():
         if name != "t_end":

@@ -54,6 +54,8 @@ def fates(
         least = dict(zip(model.start_names, starts.min(axis=0)))
         least |= {name: column.min() for name, column in given.items()}
         require_complete(model, read_values(model, least))
+    for case in set(zip(*given.values())) if model.restrictions_listed else ():
+        model.restrictions_at(dict(zip(given, case)))
     result, _ = quick_fates(model, starts, given, tolerance)
     for row in np.flatnonzero(result.kind == "undecided"):
         fixed = model.at({name: column[row] for name, column in given.items()})

@@ -92,6 +92,7 @@ def trajectory(
     end = float(t_end)
     if not 0 < end < math.inf:
         raise InputError(f"t_end must be a finite positive number; got {t_end}.")
+    model.restrictions_at(values or {})
     chart, grid = Chart(model, start, values), np.linspace(0, end, samples or 401)
     times, columns, done = [0.0], [np.array(chart.start)[:, None]], 1
     was_clear = clear_of_walls(model, np.array(chart.start), chart.numbers, TRAJECTORY_TOLERANCE)

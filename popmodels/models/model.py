@@ -1,6 +1,7 @@
 """A two-species model as SymPy expressions."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -12,6 +13,8 @@ from sympy.logic.boolalg import Boolean
 from ..algebra.expressions import denominators, is_real_number, numerator
 from ..algebra.numeric import on_the_reals
 from ..algebra.typeset import latex
+from ..logic.prover import satisfiable
+from ..logic.solver import Undecided
 from .values import InputError, read_number, unknown_name
 
 # SymPy works powers out exactly, so past these sizes a short text could keep it busy for hours.
@@ -60,7 +63,7 @@ def evaluated(function: Callable[..., Any], *args: sp.Expr) -> sp.Expr:
     return power(*args) if function is sp.Pow else function(*args)
 
 
-def as_typed(function: Callable[..., Any], *args: sp.Expr) -> sp.Expr:
+def as_typed(function: Any, *args: sp.Expr) -> sp.Expr:
     """`function` of `args`, in their order and with their brackets."""
     if function is sp.Mul:
         args = tuple(factor for arg in args for factor in sp.Mul.make_args(arg))
@@ -73,6 +76,34 @@ def substitute(expr: sp.Expr, values: Mapping[Any, sp.Expr], build: Any = evalua
     if not expr.args:
         return values.get(expr, expr)
     return build(expr.func, *(substitute(arg, values, build) for arg in expr.args))
+
+
+def restricted(relations: Sequence[Boolean], values: Mapping[str, Any]) -> Boolean:
+    """What `relations` still ask of the names without a value. Positive values must satisfy it."""
+    named = sorted(sp.Tuple(*relations).free_symbols, key=str)
+    exact = {s: sp.Rational(read_number(s.name, values[s.name])) for s in named if s.name in values}
+
+    def given(among: Iterable[sp.Symbol]) -> str:
+        return ", ".join(f"{s} = {float(exact[s]):.10g}" for s in exact if s in among)
+
+    left = {}
+    for relation in (r for r in relations if r is not sp.true):
+        try:
+            left[relation] = relation.func(*(substitute(side, exact) for side in relation.args))
+        except TypeError:  # a side is not a real number
+            left[relation] = sp.false
+        if left[relation] is sp.false and (cause := given(relation.free_symbols)):
+            raise InputError(f"The restriction {as_text(relation)} does not hold at {cause}.")
+    rest = sp.And(*left.values())
+    with suppress(Undecided):
+        if rest is not sp.true and not satisfiable(
+            sp.And(rest, *(s > 0 for s in named if s not in exact))
+        ):
+            asked = " and ".join(as_text(r) for r in left if left[r] is not sp.true)
+            raise InputError(
+                f"No positive values satisfy {asked}{' at ' * bool(exact)}{given(named)}."
+            )
+    return rest
 
 
 @dataclass(frozen=True)
@@ -145,6 +176,7 @@ class Model:
             if name not in symbols:
                 raise unknown_name(name, symbols)
             exact[symbols[name]] = sp.Rational(read_value(name, value, symbols[name]))
+        rest = model.restrictions_at(given)
         f, g = (substitute(rate, exact) for rate in model.rates)
         if f.has(*UNDEFINED) or g.has(*UNDEFINED):
             raise InputError("These values leave a rate undefined, as a division by zero does.")
@@ -154,7 +186,29 @@ class Model:
         if model.literal and exact.keys() <= set(model.literal.parameters):
             literal = model.literal.at(given)
         typed = model.typed and tuple(substitute(rate, exact, as_typed) for rate in model.typed)
-        return Model(model.species, (f, g), defaults, model.notes, literal, typed=typed)
+        kept = (r for r in sp.And.make_args(rest) if gone.isdisjoint(map(str, r.free_symbols)))
+        return Model(model.species, (f, g), defaults, model.notes, literal, sp.And(*kept), typed)
+
+    def restrictions_at(self, values: Mapping[str, Any]) -> Boolean:
+        """What is left of the restrictions at these values. To break one is an error."""
+        if self.restrictions is sp.true:
+            return sp.true
+        return restricted(self.restrictions_listed, values)
+
+    @property
+    def restrictions_listed(self) -> list[Boolean]:
+        return sorted(set(sp.And.make_args(self.restrictions)) - {sp.true}, key=str)
+
+    def require_range(self, low: Any, high: Any) -> None:
+        """Refuse a range of the only parameter that leaves the restrictions between its ends."""
+        (p,) = self.parameters
+        ends = [sp.Rational(read_number(p.name, end)) for end in (low, high)]
+        for relation in self.restrictions_listed:
+            with suppress(Undecided):
+                if satisfiable((p > ends[0]) & (p < ends[1]) & ~relation):
+                    raise InputError(
+                        f"From {low} to {high}, {p} leaves the restriction {as_text(relation)}."
+                    )
 
     def at_defaults(self) -> "Model":
         """The model with the parameter values that its text gave."""
@@ -206,11 +260,15 @@ class Model:
 
     def __str__(self) -> str:
         lines = (f"{s}' = {as_text(rate)}" for s, rate in zip(self.species, self.rates))
-        return "; ".join(lines)
+        return "; ".join([*lines, *map(as_text, self.restrictions_listed)])
 
     def _repr_latex_(self) -> str:
         lines = (
             rf"\frac{{d{latex(s)}}}{{dt}} = {latex(rate)}"
             for s, rate in zip(self.species, self.rates)
         )
-        return "$\\displaystyle " + r", \qquad ".join(lines) + "$"
+        return (
+            "$\\displaystyle "
+            + r", \qquad ".join([*lines, *map(latex, self.restrictions_listed)])
+            + "$"
+        )

@@ -8,7 +8,7 @@ import sympy as sp
 
 from ..models.model import UNDEFINED, as_typed, evaluated, power
 from ..models.values import read_number
-from .source import CLOSING, GREEK, MAX_NESTING, Source, Token
+from .source import CLOSING, GREEK, MAX_NESTING, RELATION, Source, Token
 
 MAX_EXPONENTIAL = 700  # exp(710) is past the largest float
 MAX_BOUNDS = 8  # SymPy compares every pair of the arguments of min and max
@@ -54,6 +54,26 @@ class Parser:
         if self.next.kind != "end":
             self.expected("an operator")
         return value
+
+    def comparisons(self, tokens: list[Token]) -> list[sp.Rel]:
+        """What a chain such as 0 < a, b < 1 says of each name."""
+        self.tokens, self.depth, self.build = tokens[::-1], 0, evaluated
+        left, found = self.listed(), []
+        while re.fullmatch(RELATION, self.next.text):
+            operator, right = self.tokens.pop().text, self.listed()
+            if len(right) > 1:
+                self.source.notes.append(f"Read both bounds as holding for each of {right}.")
+            found += [sp.Rel(a, b, operator, evaluate=False) for a in left for b in right]
+            left = right
+        if self.next.kind != "end":
+            self.expected("an operator")
+        return found
+
+    def listed(self) -> list[sp.Expr]:
+        values = [self.sum()]
+        while self.take(","):
+            values.append(self.sum())
+        return values
 
     @property
     def next(self) -> Token:
@@ -136,9 +156,7 @@ class Parser:
         """What the next bracket holds: one expression, or `several` with commas between them."""
         if not (opening := self.take(*CLOSING)):
             self.expected("a bracket")
-        values = [self.sum()]
-        while several and self.take(","):
-            values.append(self.sum())
+        values = self.listed() if several else [self.sum()]
         if not self.take(CLOSING[opening]):
             self.expected(repr(CLOSING[opening]))
         return values

@@ -5,7 +5,7 @@ import unicodedata
 
 from ..models.values import InputError
 from .expression import function_named
-from .source import GREEK, LETTER, MAX_LENGTH_WITH_COMMENTS, NAME, Source, require_short
+from .source import GREEK, LETTER, MAX_LENGTH_WITH_COMMENTS, NAME, RELATION, Source, require_short
 
 _PASTED = str.maketrans(
     "−–‐‑·⋅∙×∗•÷∕′’∂₀₁₂₃₄₅₆₇₈₉", "----******//''d0123456789", "\ufeff\u200b\u2061\u2062"
@@ -24,8 +24,23 @@ _ENVIRONMENT = r"\{(?:equation|align|eqnarray|gather|multline)\*?\}"
 _DISPLAYED = rf"\$\$.*?\$\$|(?<!\\)\\\[.*?\\\]|\\begin{_ENVIRONMENT}.*?\\end{_ENVIRONMENT}"
 _FORMULA = rf"(?s)({_DISPLAYED}|\$.*?\$|\\\(.*?\\\))"
 _DELIMITERS = r"\A(?:\$+|\\[(\[])|(?:\$+|\\[)\]])\Z"
+_EQUALS = r"(?<![<>!])="
+# In prose, "where $m < 1$" restricts m, and "if $m < 1$" does not.
+_INEQUALITY = rf"(?=.*[<>∈])(?:[^\\]|\\(?:{GREEK}|d?frac|left|right|[,; ]))*+"
+_STIPULATES = r"(?is)(?!.*\b(?:if|when|unless)\b)\W*+(?:(?:where|with|here|and)\b.*)?"
 
 # Each table is applied in its order.
+_COMPARISONS = {
+    r"[≤⩽≦]|\\le(?:q|qslant)?(?![A-Za-z])": "<=",
+    r"[≥⩾≧]|\\ge(?:q|qslant)?(?![A-Za-z])": ">=",
+    r"≠|\\neq?(?![A-Za-z])": "!=",
+    r"\\lt(?![A-Za-z])": "<",
+    r"\\gt(?![A-Za-z])": ">",
+    r"\\in(?![A-Za-z])": "∈",
+    r"\\infty(?![A-Za-z])": "∞",
+    r"(\(0\) *= *[\w.{}\\]+) *>=? *0(?![\w.])": r"\1",  # x(0) = x0 > 0
+}
+_INTERVAL = rf"((?:\\?{NAME} *, *)*\\?{NAME}) *∈ *([(\[])([^,;\n]+),([^,;\n]+?)([)\]])"
 _PLAIN = {
     r"(?:\\|\.\.\.)[ \t]*\n": " ",  # a continued line
     r"\.(?=[*/^])|\b(?:np|numpy|math)\.": "",
@@ -34,6 +49,8 @@ _PLAIN = {
     r"(?m)^[ \t]*+\w+ *<- *c\((\w+ *=.*)\)": r"\1",  # R's named values
     r"(?s)\A\s*\{([^=]*+=.*)\}[\s;]*\Z": r"\1",  # a list of equations
     r"(?<![\w*/^+-])(?:where|with|and)\s+(?=[^\s=]+ *=)": "\n",
+    r"< *\+?∞": "",
+    rf"(?:, *|(?<![\w*/^+-]))(?:where|with|and|for(?: all)?)\s+(?=[^=;\n]*{RELATION})": ",",
     rf"({LETTER})\u0307([0-9_]*)": r"\1\2'",  # a dot above
     r"\|([^|\n]+)\|": r" abs(\1)",
     # Equations that end in (1) and (2), or in (3a) and (3b), are numbered however close these are.
@@ -59,7 +76,7 @@ _LATEX = {
     r"(\\frac\{\w\})\s*(\w)": r"\1{\2}",
     r"\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\}|\\(?:mathrm d|partial)": "d",
     r"\\mathrm\s*\{e\}(?=\^)": " exp(1)",
-    r"\\(?:text|mbox)\s*\{\s*(?:where|with|and)\s*\}": "\n",
+    r"\\(?:text|mbox)\s*\{\s*(where|with|and|for(?: all)?)\s*\}": r" \1 ",
     r"\s+_": "_",
     r"_(\{)?\\(?:mathrm|text|rm) *\{(\w+)\}(?(1)\})": r"_{\2}",
     r"\^\s*(?:\\prime|\{\s*\\prime\s*\})": "'",
@@ -106,19 +123,20 @@ def normalize(typed: str) -> Source:
             f"{found[0].strip()!r} is part of a program. Give only its two equations, "
             "such as dxdt = r*x - x*y, and any values, such as r = 2."
         )
+    text = _rewrite(text, _COMPARISONS)
     is_latex = bool(re.search(r"\\\S|\$|[_^]\{", text))
     has_stars = bool(re.search(r"\*(?![}*])", text))
     if is_latex:
         text = _rewrite(_formulas(re.sub(r"(?<!\\)%.*", "", text), notes), _LATEX)
         text = re.sub(_COMMAND, _command, text)
-    text = _rewrite(text, _PLAIN)
+    text = _rewrite(re.sub(_INTERVAL, _bounds, text), _PLAIN)
     if len(re.findall(rf"\bd\w+{_INDEX}\s*(?:=|<-)", text)) > 1:  # dy(1) = y(1)*y(2) is about y1
         text = re.sub(rf"\b({NAME}){_INDEX}", _indexed, text)
     if "'[t]" in text:  # Mathematica's E
         text = re.sub(r"\bE\^", "exp(1)^", text)
     if re.search(r"/\s*d\\?(?:tau|τ)\s*=", text):  # a rescaled time
         text = re.sub(r"(?:(?<=d)|(?<!\w))\\?(?:tau|τ)\b", "t", text)
-    return Source(text, len(text) == len(typed), is_latex and not has_stars, notes)
+    return Source(text, len(text) == len(typed), is_latex and not has_stars, "$" in typed, notes)
 
 
 def _rewrite(text: str, rules: dict[str, str]) -> str:
@@ -129,6 +147,11 @@ def _rewrite(text: str, rules: dict[str, str]) -> str:
 
 def _decompose(letter: re.Match[str]) -> str:
     return unicodedata.normalize("NFKD", letter[0])
+
+
+def _bounds(found: re.Match[str]) -> str:
+    names, opening, low, high, closing = found.groups()
+    return f"{low} <{'=' * (opening == '[')} {names} <{'=' * (closing == ']')} {high}"
 
 
 def _indexed(found: re.Match[str]) -> str:
@@ -151,13 +174,17 @@ def _formulas(text: str, notes: list[str]) -> str:
     parts = re.split(_FORMULA, text)  # prose and formulas in turn
     if len(parts) == 1:
         return text
-    kept, loose = list[str](), list[str]()
+    kept, loose, sentence = list[str](), list[str](), ""
     for index, part in enumerate(parts):
         inner = re.sub(_DELIMITERS, "", part) if index % 2 else part
-        is_equation = index % 2 and ("=" in part or re.match(_DISPLAYED, part, re.S))
+        sentence = re.split(r"\.\s", f"{sentence} {part}" if index % 2 == 0 else sentence)[-1]
+        is_restriction = re.fullmatch(_INEQUALITY, inner) and re.fullmatch(_STIPULATES, sentence)
+        is_equation = re.search(_EQUALS, part) or re.match(_DISPLAYED, part, re.S)
         for line in inner.split("\n"):
-            is_continuation = re.match(r"\s*[-+*/^]\s*\S", line)
-            (kept if is_equation or "=" in line or is_continuation else loose).append(line)
+            is_plain = re.search(rf"{_EQUALS}|^\s*[-+*/^]\s*\S", line)  # or continues the last
+            is_kept = is_plain or (index % 2 and (is_equation or is_restriction))
+            (kept if is_kept else loose).append(line)
+        sentence = "" if is_equation else sentence
     if words := " ".join(" ".join(loose).split()).strip(" ,;.-"):
         notes.append(f"Passed over the text around the equations: {words[:50]!r}.")
     return "\n".join(kept)

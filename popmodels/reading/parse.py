@@ -10,8 +10,10 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from ..models.model import Model, as_typed
-from ..models.values import NUMBER, InputError, read_number
+import sympy as sp
+
+from ..models.model import Model, as_typed, restricted, substitute
+from ..models.values import NUMBER, InputError, read_number, unknown_name
 from .expression import RESERVED, Parser, symbol
 from .notation import normalize
 from .products import Splitter
@@ -61,13 +63,26 @@ def _read(source: Source, given: set[str], final: bool) -> tuple[Model, set[str]
     for name in {*model.start_names, "t_end"} & {*species, *inputs}:
         raise InputError(f"{name} names a start value or the horizon: rename it in the equations.")
     inputs |= {*model.start_names, "t_end"}
+    relations = []
+    writer.splitter.known |= inputs
+    for statement in (s for s in found if s.kind == "restriction"):
+        try:
+            tokens = writer.write_out(splitter.split(statement.tokens))
+            relations += _restriction(source, statement._replace(tokens=tokens), model, values)
+        except InputError:
+            if not source.has_prose:  # which may well speak of other things, as in R0 > 1
+                raise
+            source.notes.append(f"Passed over {statement.text}: it restricts no parameter.")
+    used |= writer.used | {t.text for s in found if s.kind == "restriction" for t in s.tokens}
+    restricted(relations, {name: value for name, value in values.items() if name not in given})
     if unused := [name for name in (*values, *helpers) if name not in inputs | used]:
         source.notes.append(f"Defined but not used: {', '.join(unused)}.")
     if splitter.done:
         readings = ", ".join(f"{name} as {product}" for name, product in splitter.done.items())
         source.notes.append(f"Read {readings}. A name that has a value is never split.")
     defaults = {name: value for name, value in values.items() if name in inputs}
-    model = replace(model, defaults=defaults, notes=tuple(dict.fromkeys(source.notes)))
+    notes = tuple(dict.fromkeys(source.notes))
+    model = replace(model, defaults=defaults, notes=notes, restrictions=restricted(relations, {}))
     return model, set(splitter.done) | ({"e"} if euler else set())
 
 
@@ -77,7 +92,7 @@ def _definitions(
     """The numbers that the text gives to names, and the formulas."""
     values: dict[str, Fraction] = {}
     helpers: dict[str, Statement] = {}
-    for statement in (s for s in found if not s.kind.startswith("rate")):
+    for statement in (s for s in found if s.kind in ("start", "definition")):
         name, text = statement.name, statement.text
         is_start = name in species and not statement.arguments
         if statement.kind == "start" and not is_start:
@@ -100,6 +115,23 @@ def _definitions(
         else:
             helpers[name] = statement
     return values, helpers
+
+
+def _restriction(
+    source: Source, statement: Statement, model: Model, values: dict[str, Fraction]
+) -> list[sp.Rel]:
+    """The comparisons of one restriction, with the text's numbers for names that no rate holds."""
+    species, names = [*map(str, model.species)], [*map(str, model.parameters)]
+    if {*species, *model.start_names, "t"} & ({t.text for t in statement.tokens} - {*names}):
+        if not re.fullmatch(r"0 *<=?[\w,() ]+|[\w,() ]+>=? *0", statement.text):
+            source.fail(statement.place, "Only parameters can be restricted, and no species")
+        source.notes.append(f"Passed over {statement.text}: only parameters are restricted.")
+        return []
+    numbers = {symbol(n): sp.Rational(value) for n, value in values.items() if n not in names}
+    found = Parser(source, species, names, euler=False).comparisons(statement.tokens)
+    for name in {str(s) for r in found for s in r.free_symbols - numbers.keys()} - {*names}:
+        raise InputError(f"In {statement.text}: {unknown_name(name, names)}")
+    return [r.func(*(substitute(side, numbers) for side in r.args), evaluate=False) for r in found]
 
 
 def _is_euler(source: Source, tokens: list[Token], known: set[str]) -> bool:

@@ -20,7 +20,7 @@ GREEK = (
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 _TOKEN = re.compile(
     r"(?P<raised>⁻?[⁰¹²³⁴-⁹]+)|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    rf"|(?P<operator>\*\*|\\frac\b)|\\?(?P<name>{NAME})|(?P<other>\S)"
+    rf"|(?P<operator>\*\*|\\frac\b|[<>!]=)|\\?(?P<name>{NAME})|(?P<other>\S)"
 )
 _OF_T = r"(?:\s*+[(\[]t[)\]])?"
 _RATES = (
@@ -33,6 +33,12 @@ _DEFINITION = (
     rf"\\?(?P<name>{NAME})(?: *+[(\[](?P<arguments>0|[^\W\d][\w\s,]*+|\\[\w\s,\\]++)[)\]])?"
 )
 _LEFT_SIDE = re.compile(rf"(?<![\w\\])(?:{'|'.join(_RATES)}|{_DEFINITION})\s*+(?:==|:=|<-|=)")
+RELATION = r"(?:[<>!]=|<(?!-)|>)"
+_SIDE = r"(?:\([^()=;\n]*+\)|[^;,=<>!\n\t])++"
+_LISTED = rf"(?: *+\\?{NAME} *+,[ ,]*+(?=\\?{NAME} *+(?:,|{RELATION})))*"  # the a, of a, b > 0
+_RESTRICTION = re.compile(
+    rf"(?<![^;,\n\t])(?:[-0-9. ]+{RELATION})?{_LISTED}{_SIDE}(?:{RELATION}{_SIDE})+(?![^;,\n\t])"
+)
 # What programs call the rate of x: dxdt, dx_dt, xdot, dx. An index may follow.
 _RATE_IN_CODE = re.compile(r"d(\w+?)_?dt([0-9]?)|(\w+?)_?dot([0-9]?)|d([^\W\d_]\w*)")
 # Such as (2) or (3.1), after spaces or a leader of dots or dashes. Only a tab sets off (2a).
@@ -49,7 +55,7 @@ class Token(NamedTuple):
 
 
 class Statement(NamedTuple):
-    kind: str  # "rate", "rate in code", "start" or "definition"
+    kind: str  # "rate", "rate in code", "start", "definition" or "restriction"
     name: str
     arguments: tuple[str, ...]
     text: str  # of the right-hand side
@@ -64,6 +70,7 @@ class Source:
     text: str
     verbatim: bool
     is_latex: bool
+    has_prose: bool
     notes: list[str] = field(default_factory=list)
 
     def tokens(self, begin: int, end: int) -> list[Token]:
@@ -88,14 +95,20 @@ def require_short(length: int, limit: int = MAX_LENGTH, what: str = "The equatio
 
 def statements(source: Source) -> list[Statement]:
     """Each left-hand side with what follows it, up to the next. Exactly two must be rates."""
-    text, found = source.text, []
+    text, found, restrictions = source.text, [], []
+    for match in _RESTRICTION.finditer(source.text):
+        begin, end = match.span()
+        right = _right_side(source, begin, match[0])
+        tokens = source.tokens(begin, begin + len(right))
+        restrictions.append(Statement("restriction", "", (), right.strip(), tokens, begin))
+        text = text[:begin] + ";".ljust(end - begin) + text[end:]
     sides = list(_LEFT_SIDE.finditer(text))
     for index, side in enumerate(sides):
         before = text[sides[index - 1].end() if index else 0 : side.start()]
         if not _stands_apart(side, before, sides[index - 1] if index else None):
             source.fail(side.start(), "An equation begins with x' = or dx/dt =, and nothing before")
         end = sides[index + 1].start() if side is not sides[-1] else len(text)
-        right = _right_side(source, side.end(), end)
+        right = _right_side(source, side.end(), text[side.end() : end])
         if "=" in right:
             source.fail(side.end() + right.index("="), "An equation begins with x' = or dx/dt =")
         arguments = tuple(re.findall(NAME, re.sub(r"_\b", "", side["arguments"] or "")))
@@ -110,13 +123,13 @@ def statements(source: Source) -> list[Statement]:
             "A model has exactly two equations, such as \"x' = x - x*y; y' = x*y - y\"; "
             f"found {len(rates)}{': for ' * bool(rates)}{', '.join(rates)}."
         )
-    return found
+    return found + restrictions
 
 
 def _stands_apart(side: re.Match[str], before: str, previous: re.Match[str] | None) -> bool:
     """Whether `side` is a whole left-hand side, unlike those of "2 y' = x" and "x - y = 0"."""
     if previous is None:
-        return not before.strip()
+        return not re.search(r"[^\s;,]", before)
     if re.search(r"[;,\n\t] *\Z", before):
         return True
     if previous["name"]:  # a = 1 b = 2
@@ -124,9 +137,9 @@ def _stands_apart(side: re.Match[str], before: str, previous: re.Match[str] | No
     return not side["name"] and not re.search(r"[;,\n\t]", before.lstrip())
 
 
-def _right_side(source: Source, begin: int, end: int) -> str:
-    """The text between two places, without the punctuation and equation number at its end."""
-    right = source.text[begin:end].rstrip().rstrip(";, \t\n")
+def _right_side(source: Source, begin: int, right: str) -> str:
+    """The text at `begin`, without the punctuation and equation number at its end."""
+    right = right.rstrip().rstrip(";, \t\n")
     number = _EQUATION_NUMBER.search(right)
     if number and not re.search(
         r"\b(?:exp|log|ln|sqrt|a?(?:sin|cos|tan)h?)$", right[: number.start()]

@@ -5,7 +5,10 @@ import math
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
 from pathlib import Path
+
+import sympy as sp
 
 from .. import parallel
 from ..files.model_file import read_model
@@ -45,6 +48,7 @@ class Sweep:
             )
             advice = f"{error} Add a column, or give -p.{''.join(near)}"
             raise InputError(" ".join([advice, *table.notes])) from None
+        self.model.restrictions_at({n: v for n, v in self.exact.items() if n not in self.columns})
         self.names = result_names(self.model, "t_end" in given)
         self.notes = [*self.model.notes, *table.notes]
         if labels:
@@ -59,8 +63,11 @@ class Sweep:
         rows, faults = self.table.rows, self.table.faults
         header = [f"{name} (input)" if name in self.names else name for name in self.table.header]
         ledger = Ledger(out, [*header, *self.names], rows)
-        settings = [str(self.model), sorted((n, str(v)) for n, v in self.exact.items()), faults]
         cases = [self.shared | {name: row[i] for name, i in self.columns.items()} for row in rows]
+        faults = [fault or self._broken(case) for fault, case in zip(faults, cases)]
+        # Restrictions count only through the faults: some were once passed over as prose.
+        rates = str(replace(self.model, restrictions=sp.true))
+        settings = [rates, sorted((n, str(v)) for n, v in self.exact.items()), faults]
         with sole_writer(out), workers as executor:
             ledger.open(settings, overwrite, self.table.notes)
             done = len(ledger.results)
@@ -78,6 +85,14 @@ class Sweep:
                     ledger.append(job.result())
                     bar.update(task, completed=len(ledger.results))
         return [dict(zip(self.names, result)) for result in ledger.results]
+
+    def _broken(self, case: Mapping[str, str]) -> str:
+        """Why this row's values do not satisfy the restrictions, or nothing."""
+        try:
+            self.model.restrictions_at(case)
+        except InputError as error:
+            return str(error)
+        return ""
 
     def axes(self, chosen: Sequence[str]) -> dict[str, list[float]]:
         """The columns to plot against: those chosen, or those that vary. A bad cell is NaN."""
