@@ -1,5 +1,6 @@
 """Formulas in LaTeX, in the order in which a person would write them."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import sympy as sp
@@ -51,8 +52,37 @@ def math(thing: Any) -> str:
     if isinstance(thing, list):
         return ", ".join(map(math, thing))
     if isinstance(thing, sp.And | sp.Or):
-        nested = (sp.And, sp.Or)
         ordered = sorted(thing.args, key=lambda a: sorted(map(str, a.free_symbols)))
-        parts = (f"({math(a)})" if isinstance(a, nested) else math(a) for a in ordered)
-        return (" and " if isinstance(thing, sp.And) else " or ").join(parts)
+        return (" and " if isinstance(thing, sp.And) else " or ").join(map(_clause, ordered))
+    if isinstance(thing, sp.Implies):
+        return f"if {_clause(thing.args[0])}, then {_clause(thing.args[1])}"
+    if _is_for_all(thing):
+        return f"for all {_variables(thing)}: {math(thing.args[1])}"
+    if isinstance(thing, sp.Not) and _is_for_all(denied := thing.args[0]):
+        verb = "is" if len(denied.args[0]) == 1 else "are"
+        return f"there {verb} {_variables(denied)} such that {math(sp.Not(denied.args[1]))}"
     return f"${latex(thing)}$"
+
+
+def _is_for_all(thing: Any) -> bool:
+    """Known by name, as SymPy's printers know a class: the prover defines it, a layer above."""
+    return type(thing).__name__ == "ForAll"
+
+
+def _clause(formula: sp.Basic) -> str:
+    return math(formula) if formula.is_Relational or formula.is_Atom else f"({math(formula)})"
+
+
+def _variables(for_all: sp.Basic) -> str:
+    """The bound variables, each with its declared sign."""
+    signs = {"positive": " > 0", "negative": " < 0", "nonnegative": r" \ge 0"}
+    declared = ((v, [signs[s] for s in signs if v.assumptions0.get(s)]) for v in for_all.args[0])
+    return ", ".join(f"${latex(v)}{''.join(sign[:1])}$" for v, sign in declared)
+
+
+def settings(values: Mapping[Any, Any], write: Callable[[Any], str] = str) -> str:
+    """Values by name, with equal ones in one chain: a = b = 1, c = 2."""
+    names: dict[str, list[str]] = {}
+    for name in sorted(values, key=str):
+        names.setdefault(write(values[name]), []).append(latex(sp.Symbol(str(name))))
+    return ", ".join(f"${' = '.join(these)} = {value}$" for value, these in names.items())

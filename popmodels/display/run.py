@@ -7,10 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import sympy as sp
 from IPython.display import display
 
-from ..algebra.typeset import math
+from ..algebra.typeset import math, settings
 from ..analysis import analyze, general_json
 from ..bifurcation.diagram import vary_from
 from ..files.safe_writing import write_whole
@@ -31,11 +30,6 @@ from .parameters import injected, read_own_model, read_parameters
 def _show_table(found: summary.Table) -> None:
     header, rows, remarks = found
     markdown.emit("\n\n".join([markdown.table_text(header, rows)] * bool(rows) + remarks))
-
-
-def _settings(values: Mapping[Any, Any]) -> str:
-    named = sorted((str(symbol), value) for symbol, value in values.items())
-    return ", ".join(f"${sp.latex(sp.Symbol(name))} = {value}$" for name, value in named)
 
 
 class Run:
@@ -106,7 +100,7 @@ class Run:
         number = name.removeprefix("fig")
         title = f"Figure {int(number)}" if number.isdigit() else name.replace("_", " ").capitalize()
         if instead_of:
-            caption += f" This departs from the paper's text, which describes {instead_of}."
+            caption += f" The paper describes {instead_of} instead."
         about = {"name": name, "title": title, "caption": caption, "instead_of": instead_of}
         display(
             {"image/png": base64.b64encode(images["png"]).decode(), "text/plain": caption},
@@ -116,7 +110,7 @@ class Run:
         sentences = [f"**{title}.** {caption}"]
         for owner, values in (("The paper's", printed), ("Our", ours)):
             if values:
-                sentences.append(f"{owner} values: {_settings(values)}.")
+                sentences.append(f"{owner} values: {settings(values)}.")
         markdown.emit(" ".join(sentences))
 
     def solution_figure(
@@ -150,7 +144,7 @@ class Run:
         caption += "" if shared else " All values are ours."
         with self.figure(name, caption, len(cases), ours=shared, instead_of=instead_of) as axes:
             for ax, case in zip(axes if len(cases) > 1 else [axes], cases):
-                ax.set_title(_settings({s: v for s, v in case.items() if s not in shared}))
+                ax.set_title(settings({s: v for s, v in case.items() if s not in shared}))
                 yield case, ax
 
     def general(self, model: Model) -> None:

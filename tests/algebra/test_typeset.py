@@ -29,3 +29,10 @@ def test_a_typeset_formula_reads_back_with_its_value(formula):
 
 def test_a_difference_takes_the_sign_of_its_product():
     assert pm.math(-y * (a - x) / K) == r"$\frac{y \left(x - a\right)}{K}$"
+
+
+def test_quantifiers_are_put_in_words():
+    p = sp.Symbol("p", positive=True)
+    assert pm.math(pm.exists([x, p], x * p > a)) == "there are $x$, $p > 0$ such that $p x > a$"
+    nested = pm.for_all([x], sp.Implies(x > a, pm.exists([y], y > x)))
+    assert pm.math(nested) == "for all $x$: if $x > a$, then (there is $y$ such that $y > x$)"
