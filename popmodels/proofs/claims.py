@@ -85,6 +85,7 @@ def equal(printed: Any, derived: Any, name: str = "") -> Claim:
         fix=Part(sp.true, label + math(second), subject=derived),
         subject=derived,
         sure=agree(exact(printed)) if rounded else None,  # rounding makes no formula conditional
+        verbatim=True,
     )
     return Claim((part,))
 
@@ -196,8 +197,8 @@ def are_all_equilibria(points: Sequence[Sequence[Any]], model: Model) -> Claim:
     x, y = (sp.Symbol(s.name, nonnegative=True) if s.is_positive else s for s in model.species)
     here = _frozen((x, y))
     rates = exact(_frozen(model.rates)).xreplace(dict(zip(model.species, here)))
-    moves = "so a listed point is not at rest, or not real"
-    missing = "so this point is at rest, and missing from the list"
+    moves = "a listed point is not at rest, or not real"
+    missing = "another point is at rest, and missing from the list"
     parts, points = [], [_frozen(point) for point in points]
     for point in points:
         there = dict(zip(here, point))

@@ -48,6 +48,12 @@ class Linear:
         return are_eigenvalues(self.eigenvalues, self.matrix)
 
     @property
+    def rates_in_order(self) -> Claim:
+        """A hypothesis: the `rates` are the eigenvalues, and the first is the larger."""
+        ordered = sp.Gt(*self.eigenvalues)
+        return holds(self.rates_are_eigenvalues & ordered, f"{math(ordered)} are the eigenvalues")
+
+    @property
     def _subject(self) -> sp.ImmutableMatrix:
         return sp.ImmutableMatrix(self.matrix)
 
@@ -164,9 +170,8 @@ class Linear:
             point = ((self.matrix.xreplace(values) * time).exp() * start).evalf()
             there = {**values, **dict(zip(self.names, map(sp.re, point)))}
             size = sp.Mul(*(abs(base) ** exponent for base, exponent in powers)).xreplace(there)
-            place = ", ".join(f"{float(there[name]):.3g}" for name in self.names)
-            sizes.append(f"{abs(complex(size)):.3g} at ({place})")
-        return f"the printed constant is {sizes[0]}, and {sizes[1]}, where the orbit is at $t = 1$"
+            sizes.append(f"{abs(complex(size)):.3g} at $t = {time}$")
+        return f"along one orbit, the supposed constant is {sizes[0]}, but {sizes[1]}"
 
 
 def _exponentials(u: sp.MatrixBase) -> int:

@@ -47,6 +47,7 @@ class Part:
     theorem: Theorem | None = None  # if given, `formula` is only a consequence of the assertion
     sure: Boolean | None = None  # what must hold on an open set for "conditional", if not `formula`
     roots: tuple[sp.Expr, ...] = ()  # those in `formula`, and its logarithms, that must be real
+    verbatim: bool = False  # `text` is a formula as printed, and not our wording
 
     def over_reals(self) -> "Part":
         """The same assertion, with the demand that its roots and logarithms be real spelled out."""
@@ -99,7 +100,9 @@ class Claim:
     def saying(self, text: str) -> "Claim":
         """The same claim, described by one sentence in place of its parts' descriptions."""
         first, *rest = self.parts
-        return Claim((replace(first, text=text), *(replace(p, text="") for p in rest)))
+        return Claim(
+            (replace(first, text=text, verbatim=False), *(replace(p, text="") for p in rest))
+        )
 
 
 def all_of(claims: Iterable[Claim]) -> Claim:

@@ -145,8 +145,9 @@ class Signal:
             outcome = "it changes sign"
         else:
             outcome = "it never changes sign"
-        pair = f"{math(tuple(term.name for term in self._shown))} = " if self.terms else ""
-        return f"that gives {pair}{', '.join(samples)}; {outcome}{self._limit(values)}"
+        names = [signal.name for signal in self._shown]
+        subject = f"{math(tuple(names))} =" if self.terms else f"{math(self.name)} is"
+        return f"{subject} {', '.join(samples)}; {outcome}{self._limit(values)}"
 
     def _limit(self, values: Mapping[sp.Symbol, sp.Expr]) -> str:
         if self.terms:
