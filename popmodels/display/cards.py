@@ -9,20 +9,27 @@ from .markdown import table_text
 
 Record = Mapping[str, Any]  # one entry of claims.json
 SIGNS = {"confirmed": "✓", "conditional": "△", "refuted": "✗", "undecided": "?"}
+KINDS = ("wrong conclusion", "missing condition", "misprint")
 
 
 def is_erratum(record: Record) -> bool:
     return record["verdict"] in ("conditional", "refuted")
 
 
-def slips(records: Iterable[Record], severity: str | None = None) -> list[list[Record]]:
-    """The errata, in one group for each slip. One that is not graded counts as substantive."""
+def slips(records: Iterable[Record]) -> list[list[Record]]:
+    """The errata, in one group for each slip."""
     groups: dict[tuple[str, str], list[Record]] = {}
     for record in filter(is_erratum, records):
-        if severity in (None, record["severity"] or "substantive"):
-            name = record.get("slip") or record["id"]
-            groups.setdefault((record.get("paper", ""), name), []).append(record)
+        name = record.get("slip") or record["id"]
+        groups.setdefault((record.get("paper", ""), name), []).append(record)
     return list(groups.values())
+
+
+def kind(errata: Sequence[Record]) -> str:
+    """Which of KINDS a slip is. One that is not graded counts as substantive."""
+    if all(record["verdict"] == "conditional" for record in errata):
+        return "missing condition"
+    return "misprint" if errata[0]["severity"] == "misprint" else "wrong conclusion"
 
 
 def count(number: int, noun: str) -> str:
@@ -45,14 +52,18 @@ def bases_text(records: Sequence[Record]) -> str:
     return ", ".join(f"{counts[basis]} {basis}" for basis in ("proved", "argued", "numerical"))
 
 
+def kinds(records: Iterable[Record]) -> dict[str, int]:
+    """How many slips there are of each kind that occurs."""
+    counts = Counter(map(kind, slips(records)))
+    return {name: counts[name] for name in KINDS if counts[name]}
+
+
 def slips_text(records: Sequence[Record]) -> str:
-    """How many slips there are, and of which severity."""
-    misprints, serious = len(slips(records, "misprint")), len(slips(records, "substantive"))
-    if misprints + serious == 1:
-        return "1 slip, a misprint" if misprints else "1 slip, which changes a conclusion"
-    verb = "changes" if serious == 1 else "change"
-    kinds = f"{count(misprints, 'misprint')} and {serious} that {verb} a conclusion"
-    return f"{misprints + serious} slips: {kinds}" if misprints or serious else "No slip"
+    counts = kinds(records)
+    if (total := sum(counts.values())) <= 1:
+        return f"1 slip, a {min(counts)}" if total else "No slip"
+    *others, last = (count(number, name) for name, number in counts.items())
+    return f"{total} slips: " + " and ".join(filter(None, [", ".join(others), last]))
 
 
 def badge(record: Record) -> str:
@@ -70,11 +81,6 @@ def _heading(record: Record) -> str:
     return f"{badge(record)} · {record['where']} · `{record['id']}`"
 
 
-def _statement(record: Record) -> str:
-    """The claim in our words, unless what was checked is its only wording."""
-    return "" if record["statement"] == record["checked"] else record["statement"]
-
-
 def _items(lines: Mapping[str, str | None]) -> str:
     return "\n".join(f"- *{heading}:* {text}" for heading, text in lines.items() if text)
 
@@ -90,67 +96,107 @@ def _quote(*paragraphs: str | None) -> str:
     return "\n".join(f"> {line}".rstrip() for line in text.splitlines())
 
 
-def verdict_card(record: Record, given: str, reading: str) -> str:
-    """A claim that is no erratum: one line if it is routine, with these hypotheses and reading."""
-    checked = f"for {given}: {record['checked']}" if given else record["checked"]
-    grounds = {
-        "Certificate": _steps(record["certificate"]),
-        "Our reading": reading,
-        "Why": record["evidence"],
-    }
-    if not _statement(record):
-        return _quote(f"{_heading(record)} · {checked}", _items(grounds))
-    return _quote(
-        f"{_heading(record)} · {record['statement']}", _items({"Checked": checked} | grounds)
-    )
+def _grounds(record: Record, brief: bool) -> dict[str, str | None]:
+    """What a verdict rests on, by label. Only a formula as printed is called the paper's.
 
-
-def _erratum(record: Record, shared: Mapping[str, str]) -> str:
+    A `brief` card leaves out the hypotheses of its section, and a test that it has words for.
+    """
+    printed, rebuilt, test = record.get("printed"), record.get("reconstructed"), record["checked"]
+    says = record["statement"] if record["statement"] != test else None
+    worded = says or printed or rebuilt
     only_lacks_condition = record["correction"] == only_when(record["condition"])
-    given_again = all(value in record["evidence"] for value in record["given"].split(", "))
-    grounds = {
+    return {
+        "The paper has": printed,
+        "Our reconstruction": rebuilt,
+        "In our words": says if worded else test,
+        "Our test": test if worded and not brief and test != printed else None,
+        "Assuming": record["case" if brief else "given"],
         "Our reading": record.get("reading"),
-        "Assuming": None if given_again else record["given"],
-        "The paper has": record["statement"],
-        "Tested as": _statement(record) and record["checked"],
-        "Counterexample": record["evidence"],
         "True exactly when": record["condition"],
         "Correction": None if only_lacks_condition else record["correction"],
         "Certificate": _steps(record.get("certificate")),
     }
-    own = {heading: text for heading, text in grounds.items() if heading not in shared}
-    return f"{_heading(record)}\n\n{_items(own)}"
 
 
-def slip_card(errata: Sequence[Record]) -> str:
-    """One slip, explained once, and under it each claim that it breaks."""
-    first = errata[0]
-    title = " ".join(filter(None, ["**Slip**", first["severity"] and f"({first['severity']})"]))
-    mended = "the claim is" if len(errata) == 1 else f"all {len(errata)} claims are"
-    shared = {
-        "Consequence": first["consequence"],
-        "Repair": first.get("repair") and f"{first['repair']} Then {mended} confirmed.",
-    }
-    for heading, key in (("Our reading", "reading"), ("Assuming", "given")):
-        if len({record.get(key) for record in errata}) == 1:
-            shared[heading] = first.get(key)
-    return _quote(
-        f"{title}. {first['mistake']}" if first.get("mistake") else title,
-        _items(shared),
-        *(_erratum(record, shared) for record in errata),
-    )
+def _readings(records: Iterable[Record]) -> str:
+    readings = dict.fromkeys(filter(None, (record.get("reading") for record in records)))
+    return f"*Our reading:* {' '.join(readings)}" if readings else ""
 
 
-def verdict_table(records: Sequence[Record], cases: Sequence[str], derived: Sequence[str]) -> str:
-    """Claims side by side, each with its case and what was derived for it, if there are any."""
+def _ids(records: Iterable[Record]) -> str:
+    return ", ".join(f"`{record['id']}`" for record in records)
+
+
+def full_cards(records: Iterable[Record]) -> str:
+    """Everything that is known of each claim."""
+    found = []
+    for record in records:
+        evidence = {"Counterexample" if is_erratum(record) else "Why": record["evidence"]}
+        found.append(_quote(_heading(record), _items(_grounds(record, brief=False) | evidence)))
+    return "\n\n".join(found)
+
+
+def verdict_line(record: Record) -> str:
+    """A claim that is no erratum in one line, with any certificate or doubt under it."""
+    case = f"for {record['case']}" if record["case"] else ""
+    line = " · ".join(filter(None, [_heading(record), case, record["statement"]]))
+    notes = {"Certificate": _steps(record["certificate"]), "Why": record["evidence"]}
+    return _quote(f"{line} {_readings([record])}", _items(notes))
+
+
+def shared_line(records: Sequence[Record]) -> str:
+    """Routine confirmations by their ids alone, each with any hypothesis of its own."""
+    names: dict[str, list[str]] = {}
+    for record in records:
+        case = f" for {record['case']}" if record["case"] else ""
+        names.setdefault(badge(record), []).append(f"`{record['id']}`{case}")
+    lines = (f"{verdict} · {' · '.join(these)}" for verdict, these in names.items())
+    return _quote(*lines, _readings(records))
+
+
+def _rows(records: Sequence[Record]) -> str:
+    places = [record["where"] for record in records]
     columns = {
-        "Id": [f"`{record['id']}`" for record in records],
-        "Case": cases,
-        "The paper has": [
-            f"{_statement(record)} {record['checked']}".strip() for record in records
-        ],
-        "Derived": derived,
+        "Claim": [_ids([record]) for record in records],
+        "Place": places if len(set(places)) > 1 else [],
+        "Case": [record.get("case") or "" for record in records],
+        "In our words": [record["statement"] for record in records],
+        "True exactly when": [record["condition"] or "" for record in records],
+        "Correction": ["" if r["condition"] else r["correction"] or "" for r in records],
         "Verdict": [badge(record) for record in records],
     }
     filled = {heading: cells for heading, cells in columns.items() if any(cells)}
-    return table_text(list(filled), zip(*filled.values()))
+    return table_text(list(filled), zip(*filled.values())) if records else ""
+
+
+def verdict_table(records: Sequence[Record]) -> str:
+    """Claims as rows."""
+    return f"{_rows(records)}\n\n{_readings(records)}".strip()
+
+
+def slip_card(errata: Sequence[Record], brief: bool = False) -> str:
+    """One slip: its point in numbers, the first claim that it breaks, and the others as rows."""
+    first, *further = errata
+    mended = f"all {len(errata)} claims are" if further else "the claim is"
+    grounds = _grounds(first, brief) | {
+        "Consequence": first["consequence"],
+        "Repair": first.get("repair") and f"{first['repair']} Then {mended} confirmed.",
+    }
+    opening = [_heading(first), f"*Counterexample:* {first['evidence']}"]
+    if first["severity"] or first.get("mistake"):
+        title = f"**{kind(errata).capitalize()}.** {first.get('mistake') or ''}"
+        opening = [title, *reversed(opening)]
+    others = (record for record in further if record.get("reading") != first.get("reading"))
+    return _quote(*opening, _items(grounds), _rows(further), _readings(others))
+
+
+def ledger(claims: Sequence[Record], findings: Sequence[Record]) -> str:
+    """Every id: the confirmed by their basis, the errata by their slip, and then our findings."""
+    groups = [("The paper's claims", [record for record in claims if not is_erratum(record)])]
+    groups += [(f"{kind(slip).capitalize()}: {slip[0]['slip']}", slip) for slip in slips(claims)]
+    rows = [
+        (title, verdict, _ids(record for record in records if badge(record) == verdict))
+        for title, records in [*groups, ("Our findings, counted apart", findings)]
+        for verdict in dict.fromkeys(map(badge, records))
+    ]
+    return table_text(("Group", "Verdict", "Ids"), rows)

@@ -1,7 +1,7 @@
 """The ledger of one paper's claims and slips, kept by its notebook."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ from ..proofs.claims import Claim
 from ..proofs.decide import ClaimError
 from . import cards
 from .cards import Record
-from .markdown import emit, table_text
+from .markdown import emit
 from .records import hypotheses, judge, require_mended
 
 SEVERITIES = ("misprint", "substantive")
@@ -30,22 +30,21 @@ class Paper:
         self.authors, self.title, self.short = authors, title, short or authors
         self.claims: dict[str, Record] = {}
         self.findings: dict[str, Record] = {}
-        self._given = sp.true  # of the `table` block that is open
+        self._given = sp.true  # of the `table` or `routine` block that is open
         self._tabled: list[Record] | None = None  # its confirmations
         self._slip: dict[str, Any] = {}  # the fields of the `slip` block that is open
         self._broken: list[Record] = []  # its errata
+        self._certified: dict[str, str] = {}  # for each certificate shown, the id that it is under
 
     def section(
         self, where: str, prefix: str = "", given: Any = (), reading: str = ""
     ) -> "Section":
         """A part of the paper, whose claims share a place, the start of their ids and hypotheses.
 
-        `reading` says what we reconstructed or assumed, and stands on the card of each erratum.
+        `reading` says what we reconstructed or assumed, and stands under each verdict.
         """
-        assumed = hypotheses(given)[1]
-        sentences = [f"*Throughout {where}:* {assumed}." if assumed else "", reading]
-        if any(sentences):
-            emit(" ".join(sentences).strip())
+        if assumed := hypotheses(given)[1]:
+            emit(f"*Throughout {where}:* {assumed}.")
         return Section(self, where, prefix, given, reading)
 
     def check(
@@ -66,20 +65,12 @@ class Paper:
         `severity` and `consequence` are editorial, and appear only if the claim fails.
         """
         given = self._given if given is None else given
-        record = judge(id, where, statement, claim, given, remedy)
+        record = judge(id, where, statement, claim, [(), given], remedy)
         self._file(record, claim, given, mended, _grade(severity, consequence))
-        self._display(self.claims[id], record["given"])
 
     def finding(self, id: str, statement: str, claim: Claim, *, given: Any = None) -> None:
         """Check a result of our own. It is counted apart, and it is an error if it is false."""
-        given = self._given if given is None else given
-        record = judge(id, "our finding", statement, claim, given, {})
-        if cards.is_erratum(record):
-            raise ClaimError(
-                f"The finding {id} is false: {record['checked']}. {record['evidence']}"
-            )
-        _keep(self.findings, record)
-        self._display(record, record["given"])
+        self._find(id, statement, claim, [(), self._given if given is None else given])
 
     @contextmanager
     def slip(
@@ -100,23 +91,18 @@ class Paper:
         finally:
             self._slip = {}
         if self._broken:
-            emit(cards.slip_card(self._broken), verdicts=[r["id"] for r in self._broken])
+            self._show_slip(self._broken)
 
-    @contextmanager
-    def table(self, given: Any = sp.true) -> Iterator[None]:
+    def table(self, given: Any = sp.true) -> AbstractContextManager[None]:
         """Show the confirmations made in this block as one table.
 
         `given` applies to each claim in the block that has none of its own.
         """
-        records: list[Record] = []
-        self._tabled, self._given = records, given
-        try:
-            yield
-        finally:
-            self._tabled, self._given = None, sp.true
-        if records:
-            text = cards.verdict_table(records, [record["given"] for record in records], ())
-            emit(text, verdicts=[record["id"] for record in records])
+        return self._gather(cards.verdict_table, given)
+
+    def routine(self) -> AbstractContextManager[None]:
+        """Show the confirmations made in this block in one line, by their ids."""
+        return self._gather(cards.shared_line, self._given)
 
     def summary(self, models: Sequence[Model], headline: str | None, conclusion: str) -> None:
         """Display every verdict, and hand the report the paper's models and our editorial view.
@@ -127,13 +113,7 @@ class Paper:
         if headline is not None and headline not in self.claims:
             raise ValueError(f"The headline {headline!r} is not the id of a claim.")
         claims, findings = list(self.claims.values()), list(self.findings.values())
-        rows = ((f"`{r['id']}`", r["where"], cards.badge(r), r["slip"] or "") for r in claims)
-        parts = [f"**{cards.slips_text(claims)}.** {cards.tally_text(claims)}. {conclusion}"]
-        parts += [table_text(("Id", "Where", "Verdict", "Slip"), rows)]
-        if findings:
-            ours = ((f"`{r['id']}`", r["statement"], cards.badge(r)) for r in findings)
-            parts += ["Our own findings, which are not in that count:"]
-            parts += [table_text(("Id", "Finding", "Verdict"), ours)]
+        totals = f"**{cards.slips_text(claims)}.** {cards.tally_text(claims)}. {conclusion}"
         summary = {
             "authors": self.authors,
             "title": self.title,
@@ -147,29 +127,60 @@ class Paper:
             "claims": claims,
             "findings": findings,
         }
-        emit("\n\n".join(parts), summary=summary)
+        emit(f"{totals}\n\n{cards.ledger(claims, findings)}", summary=summary)
+
+    @contextmanager
+    def _gather(self, layout: Callable[[Sequence[Record]], str], given: Any) -> Iterator[None]:
+        records: list[Record] = []
+        outer = self._tabled, self._given
+        self._tabled, self._given = records, given
+        try:
+            yield
+        finally:
+            self._tabled, self._given = outer
+        if records:
+            _emit(layout(records), records)
+
+    def _find(self, id: str, statement: str, claim: Claim, given: Any) -> None:
+        record = judge(id, "our finding", statement, claim, given, {})
+        if cards.is_erratum(record):
+            raise ClaimError(
+                f"The finding {id} is false: {record['checked']}. {record['evidence']}"
+            )
+        _keep(self.findings, record)
+        self._display(record)
 
     def _file(
         self, record: Record, claim: Claim, given: Any, mended: Claim | None, grade: Record
     ) -> None:
-        """Keep a claim's record. An erratum joins its slip, once any repair has been checked."""
+        """Keep a claim's record, and display it. An erratum joins its slip, if it is mended."""
         id = record["id"]
         if cards.is_erratum(record):
             record = {**record, "slip": id, **grade, **self._slip}
             if record["repair"]:
                 require_mended(id, claim, mended, given)
         _keep(self.claims, record)
+        for errata in cards.slips(self.claims.values()):  # one more claim can change the kind
+            self.claims |= {r["id"]: {**r, "kind": cards.kind(errata)} for r in errata}
+        self._display(record)
 
-    def _display(self, record: Record, given: str, reading: str = "") -> None:
-        """An erratum shows all that it rests on. Others show only `given` and `reading`."""
+    def _display(self, record: Record) -> None:
         if cards.is_erratum(record) and self._slip:
             self._broken.append(record)
         elif cards.is_erratum(record):
-            emit(cards.slip_card([record]), verdicts=[record["id"]])
+            self._show_slip([record])
         elif record["verdict"] == "confirmed" and self._tabled is not None:
             self._tabled.append(record)
         else:
-            emit(cards.verdict_card(record, given, reading), verdicts=[record["id"]])
+            _emit(cards.verdict_line(self._unrepeated(record)), [record])
+
+    def _show_slip(self, errata: Sequence[Record]) -> None:
+        _emit(cards.slip_card([self._unrepeated(errata[0]), *errata[1:]], brief=True), errata)
+
+    def _unrepeated(self, record: Record) -> Record:
+        """The record, without its certificate if that belongs to another check."""
+        owner = self._certified.setdefault(record["certificate"], record["id"])
+        return record if owner == record["id"] else {**record, "certificate": None}
 
 
 @dataclass(frozen=True)
@@ -192,17 +203,30 @@ class Section:
         given: Any = (),
         reading: str = "",
         mended: Claim | None = None,
+        printed: str = "",
+        reconstructed: str = "",
         **remedy: Any,
     ) -> None:
         """Decide one claim under the section's hypotheses and `given`, and display the verdict.
 
-        `says` puts the claim in words. `mended` is the claim after its slip's repair. `remedy`
-        takes the other arguments of `decide`: `condition`, `correction` and `example`.
+        `says` is the claim in our words, `printed` quotes the paper's formula, and `reconstructed`
+        is one that we pieced together. `mended` is the claim after its slip's repair, and the
+        correction too if there is no other. `remedy` takes the other arguments of `decide`, and
+        `otherwise`: what is true where the `condition` fails.
         """
-        id, both = self._id(name), [self.given, given]
-        record = judge(id, where or self.where, says, claim, both, remedy)
-        self.paper._file(self._read(record, reading), claim, both, mended, {})
-        self.paper._display(self.paper.claims[id], hypotheses(given)[1], reading)
+        has_remedy = {"correction", "condition"} & set(remedy) or any(p.fix for p in claim.parts)
+        if self.paper._slip.get("repair") and not has_remedy:
+            remedy["correction"] = mended
+        both = [self.given, given]
+        record = judge(self._id(name), where or self.where, says, claim, both, remedy)
+        record = self._read(record, reading)
+        if printed or reconstructed:
+            record |= {"printed": printed or None, "reconstructed": reconstructed or None}
+        self.paper._file(record, claim, both, mended, {})
+
+    def finding(self, id: str, statement: str, claim: Claim, *, given: Any = ()) -> None:
+        """`Paper.finding` under the section's hypotheses."""
+        self.paper._find(id, statement, claim, [self.given, given])
 
     def cases(
         self,
@@ -210,38 +234,37 @@ class Section:
         derive: Callable[[Any], Claim] | None = None,
         mended: Cases | None = None,
     ) -> None:
-        """Decide a table of cases, and display it as a table.
+        """Decide a table of cases, and display those that are confirmed as a table.
 
-        `derive(hypothesis)` is what really happens in a case: it stands beside the printed claim,
-        and corrects it. `mended` is the table after its slip's repair.
+        `derive(hypothesis)` is what really happens in a case, and corrects the printed claim.
+        `mended` is the table after its slip's repair.
         """
-        records, cases, derived = [], [], []
-        for name, row in printed.items():
-            case, claim = _case(row)
-            id, both = self._id(name), [self.given, case]
-            truth = derive(hypotheses(both)[0]) if derive else None
-            record = judge(id, self.where, "", claim, both, {"correction": truth})
-            new_case, new_claim = _case(mended[name]) if mended else (case, None)
-            self.paper._file(self._read(record), claim, [self.given, new_case], new_claim, {})
-            records.append(self.paper.claims[id])
-            derived.append("" if truth is None else truth.text)
-            cases.append(hypotheses(case)[1])
-        confirmed = [record["id"] for record in records if record["verdict"] == "confirmed"]
-        emit(cards.verdict_table(records, cases, derived), verdicts=confirmed)
-        for record in records:
-            if record["id"] not in confirmed:
-                self.paper._display(record, record["given"])
+        with self.paper.table():
+            for name, row in printed.items():
+                case, claim = _case(row)
+                both = [self.given, case]
+                truth = derive(hypotheses(both)[0]) if derive else None
+                record = judge(self._id(name), self.where, "", claim, both, {"correction": truth})
+                new_case, new_claim = _case(mended[name]) if mended else (case, None)
+                self.paper._file(self._read(record), claim, [self.given, new_case], new_claim, {})
 
     def _id(self, name: str) -> str:
         return f"{self.prefix}.{name}" if self.prefix else name
 
-    def _read(self, record: Record, own: str = "") -> Record:
-        return {**record, "reading": f"{own} {self.reading}".strip() or None}
+    def _read(self, record: Record, own: str = "") -> dict[str, Any]:
+        """The record with our reading. A formula that needed one is not quoted as printed."""
+        reading = f"{own} {self.reading}".strip() or None
+        return {**record, "reading": reading, "printed": None if reading else record["printed"]}
+
+
+def _emit(text: str, records: Sequence[Record]) -> None:
+    """Display verdicts in short. The report offers them in full."""
+    emit(text, verdicts=[record["id"] for record in records], full=cards.full_cards(records))
 
 
 def _keep(records: dict[str, Record], record: Record) -> None:
     """An id may come again, as when a cell is rerun. Say so if that loses a different check."""
-    if records.get(record["id"], record) != record:
+    if {**records.get(record["id"], record), "kind": None} != record:
         emit(f"*This replaces an earlier check with the id `{record['id']}`.*")
     records[record["id"]] = record
 

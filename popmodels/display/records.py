@@ -4,13 +4,18 @@ from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from ..algebra.expressions import fraction
 from ..algebra.typeset import math
 from ..proofs.claims import Claim
 from ..proofs.decide import ClaimError, decide
 from . import cards
-from .cards import Record
+
+EDITORIAL = (
+    *("reconstructed", "reading"),  # of the claim
+    *("slip", "kind", "mistake", "severity", "consequence", "repair"),  # of its slip
+)
 
 
 def hypotheses(given: Any) -> tuple[Any, str]:
@@ -42,10 +47,16 @@ def require_mended(id: str, claim: Claim, mended: Claim | None, given: Any) -> N
 
 def judge(
     id: str, where: str, statement: str, claim: Claim, given: Any, remedy: Mapping[str, Any]
-) -> Record:
+) -> dict[str, Any]:
+    """The record of a claim. `given` is a pair: its section's hypotheses, and its own."""
     formula, assumed = hypotheses(given)
+    arguments = dict(remedy)
+    if (otherwise := arguments.pop("otherwise", None)) is not None:
+        if not isinstance(remedy.get("condition"), Boolean) or "correction" in remedy:
+            raise ClaimError(f"{id}: `otherwise` needs an algebraic condition, and no correction.")
+        arguments["correction"] = otherwise.when(~remedy["condition"])
     try:
-        decision = decide(claim, formula, **remedy)
+        decision = decide(claim, formula, **arguments)
     except ClaimError as error:
         raise ClaimError(f"{id}: {error}") from None
     correction = decision.correction or (decision.condition and cards.only_when(decision.condition))
@@ -57,10 +68,12 @@ def judge(
         "verdict": decision.verdict,
         "basis": decision.basis,
         "given": assumed,
+        "case": hypotheses(given[1])[1],
         "checked": decision.checked,
+        "printed": decision.checked if all(part.verbatim for part in claim.parts) else None,
         "certificate": decision.certificate or None,
         "condition": decision.condition or None,
         "correction": correction or None,
         "counterexample": dict(decision.counterexample) if erratum else None,
         "evidence": decision.evidence or None,
-    } | dict.fromkeys(["reading", "slip", "mistake", "severity", "consequence", "repair"])
+    } | dict.fromkeys(EDITORIAL)

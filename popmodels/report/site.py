@@ -70,11 +70,15 @@ def _parts(
                 "parameters" if "parameters" in cell.metadata.get("tags", ()) else "code",
                 cell.source,
             )
-            yield from map(_output, cell.outputs)
+            for output in cell.outputs:
+                attached = output.get("metadata", {}).get("popmodels", {})
+                yield _output(output, attached)
+                if "full" in attached:
+                    yield "full", attached["full"]
 
 
-def _output(output: Mapping[str, Any]) -> tuple[str, Any]:
-    data, attached = output.get("data", {}), output.get("metadata", {}).get("popmodels", {})
+def _output(output: Mapping[str, Any], attached: Mapping[str, Any]) -> tuple[str, Any]:
+    data = output.get("data", {})
     if "figure" in attached:
         return "figure", attached["figure"]
     if "image/png" in data:

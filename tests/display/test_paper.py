@@ -1,5 +1,7 @@
 """A paper's ledger: the short form of a check, slips, and repairs."""
 
+import re
+
 import pytest
 import sympy as sp
 
@@ -49,8 +51,9 @@ def test_a_slip_is_explained_once_and_counted_once(paper, shown):
     with paper.slip("rates", "substantive", "The mistake.", "Its effect.", "Exchange them."):
         paper.section("Table 1").cases(table(a, b), DECAY.outcome, mended=table(b, a))
     assert [(r["verdict"], r["slip"]) for r in paper.claims.values()] == [("refuted", "rates")] * 2
-    assert cards.slips_text(list(paper.claims.values())) == "1 slip, which changes a conclusion"
-    card = shown[-1]
+    assert cards.slips_text(list(paper.claims.values())) == "1 slip, a wrong conclusion"
+    [card] = shown
+    assert card.count("Counterexample") == 1 and "| `second` |" in card
     assert [card.count(text) for text in ("The mistake.", "Its effect.", "Refuted")] == [1, 1, 2]
 
 
@@ -59,7 +62,7 @@ def test_an_erratum_without_a_named_slip_is_its_own(paper):
     paper.check("two", "here", "It is.", pm.equal(a, 2 * b))
     assert [record["slip"] for record in paper.claims.values()] == ["one", "two"]
     text = cards.slips_text(list(paper.claims.values()))
-    assert text == "2 slips: 1 misprint and 1 that changes a conclusion"
+    assert text == "2 slips: 1 wrong conclusion and 1 misprint"
 
 
 def test_a_true_claim_inside_a_slip_is_no_erratum(paper, shown):
@@ -123,3 +126,96 @@ def test_an_id_used_again_says_when_it_loses_another_check(paper, shown):
     section.check("one", pm.equal(a, a))
     assert "replaces an earlier check with the id `one`" in shown[-2]
     assert paper.claims["one"]["verdict"] == "confirmed"
+
+
+@pytest.mark.parametrize(
+    ("severity", "claims", "kind"),
+    [
+        ("substantive", [a > b, a > 2], "missing condition"),
+        ("misprint", [a > b], "missing condition"),
+        ("substantive", [a > b, a**2 + 1 < a], "wrong conclusion"),
+        ("misprint", [a > b, a**2 + 1 < a], "misprint"),
+    ],
+)
+def test_the_kind_of_a_slip_follows_all_its_verdicts(paper, shown, severity, claims, kind):
+    for _ in range(2):  # as when the cell is rerun
+        with paper.slip("name", severity, "The mistake.", "Its effect."):
+            for number, formula in enumerate(claims):
+                paper.section("here").check(f"claim{number}", pm.holds(formula))
+    assert {(r["kind"], r["severity"]) for r in paper.claims.values()} == {(kind, severity)}
+    assert shown[0].startswith(f"> **{kind.capitalize()}.** The mistake.")
+    assert shown == [shown[0]] * 2
+
+
+@pytest.mark.parametrize(
+    ("claim", "words", "quoted"),
+    [
+        (pm.equal(a, b, "$c$"), {}, "$c = a$"),
+        (pm.equal(a, b, "$c$"), {"says": "Our paraphrase."}, "$c = a$"),
+        (pm.equal(a, b), {"reading": "We mended the copy."}, None),
+        (pm.equal(a, b), {"reconstructed": "$a$"}, None),
+        (pm.equal(a, b).saying("our wording"), {}, None),
+        (pm.equal(a, b) & pm.holds(a > b), {}, None),
+        (DECAY.stays_ahead(x), {"says": "Our paraphrase."}, None),
+        (pm.holds(a > b), {"printed": "$b < a$"}, "$b < a$"),
+    ],
+)
+def test_only_a_printed_formula_is_called_the_papers(paper, shown, claim, words, quoted):
+    paper.section("here").check("one", claim, **words)
+    for card in (shown[0], cards.slip_card([paper.claims["one"]])):
+        assert re.findall(r"The paper has:\* (.*)", card) == [quoted] * bool(quoted)
+        assert ("Our reconstruction" in card) == ("reconstructed" in words)
+
+
+def test_an_erratum_outside_a_slip_opens_with_its_verdict(paper, shown):
+    paper.section("here").check("one", pm.equal(a, b))
+    assert shown[0].startswith("> **✗ Refuted**")
+
+
+def test_routine_confirmations_share_a_line_that_keeps_their_hypotheses(paper, shown):
+    section = paper.section("here")
+    with paper.routine():
+        section.check("one", pm.equal(a, a))
+        section.check("two", pm.holds(a**2 > b**2), given=a > b)
+        section.check("three", pm.equal(a, b))
+    assert "Refuted" in shown[0] and "`three`" in shown[0]
+    assert shown[1] == "> **✓ Confirmed** (proved) · `one` · `two` for $a > b$"
+
+
+def test_a_certificate_is_shown_once_and_recorded_each_time(paper, shown):
+    claim = pm.has_stability(pm.Model((x, y), (-a * x, -b * y)), (0, 0), "stable")
+    for name in ("one", "two", "one"):
+        paper.section("here").check(name, claim)
+    assert ["Certificate" in text for text in shown] == [True, False, True]
+    assert paper.claims["one"]["certificate"] == paper.claims["two"]["certificate"] is not None
+
+
+def test_what_holds_otherwise_is_checked_where_the_condition_fails(paper):
+    section = paper.section("here", given=x0 > y0)
+    section.check("one", DECAY.stays_ahead(x), condition=a <= b, otherwise=DECAY.is_overtaken(x))
+    assert paper.claims["one"]["correction"].startswith("for $a > b$, ")
+    with pytest.raises(pm.ClaimError, match="correction is not true"):
+        section.check("two", DECAY.stays_ahead(x), condition=a <= b, otherwise=DECAY.stays_ahead(y))
+    with pytest.raises(pm.ClaimError, match="needs an algebraic condition"):
+        section.check("three", DECAY.stays_ahead(x), otherwise=DECAY.is_overtaken(x))
+
+
+def test_a_mended_claim_is_the_correction_if_there_is_no_other(paper):
+    first = DECAY.signals[0]
+    with paper.slip("name", "substantive", "The mistake.", "Its effect.", "Change the verb."):
+        paper.section("here").check(
+            "one", first.grows_without_bound(), mended=first.tends_to_zero()
+        )
+    assert paper.claims["one"]["correction"] == "$x$ tends to zero"
+
+
+@pytest.mark.parametrize(
+    ("printed", "derived", "beside"),
+    [
+        (0.812, sp.Rational(185, 228), r"$\frac{185}{228}$ ≈ $0.8114$"),
+        (0.811403, sp.Rational(185, 228), "≈ $0.8114035$"),
+        ([0.34, 2], [sp.Rational(1, 3), 2], r"≈ $\left( 0.333, \  2.0\right)$"),
+    ],
+)
+def test_a_fraction_that_stands_against_a_decimal_has_one_beside_it(printed, derived, beside):
+    assert beside in pm.decide(pm.equal(printed, derived)).evidence

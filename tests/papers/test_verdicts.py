@@ -52,6 +52,7 @@ def test_each_erratum_can_be_acted_on(name):
         if record["verdict"] != "confirmed":
             needed = (
                 "slip",
+                "kind",
                 "mistake",
                 "severity",
                 "correction",

@@ -97,5 +97,6 @@ def test_the_report_in_a_browser(site):
                 assert unquote(link.fragment) in pages[target.stem]["ids"], link
     for name in NOTEBOOKS:
         assert {claim["id"] for claim in committed(name).claims} <= set(pages[name]["ids"])
-    text = pages["errata"]["text"]
-    assert text.rindex("(substantive") < text.index("(misprint")
+    errata = [c for name in NOTEBOOKS for c in committed(name).claims if c["slip"]]
+    cards = [link for link in pages["errata"]["links"] if "errata.html#" in link]
+    assert len(set(cards)) == len({(claim["paper"], claim["slip"]) for claim in errata})
