@@ -1,4 +1,7 @@
-"""A time limit for symbolic work, which SymPy does not offer."""
+"""The last resort: a clock for symbolic work that no limit on effort has ended.
+
+Whatever catches its TimeoutError must say that its result is partial.
+"""
 
 import ctypes
 import inspect
@@ -9,12 +12,13 @@ from contextlib import contextmanager
 from traceback import walk_stack
 from types import FrameType
 
+LAST_RESORT = 120.0  # seconds for one stage of an answer; no model of the zoo needs a twentieth
 REPEAT = 0.02  # seconds between interruptions: ample for one to reach the end of its block
 
 
 @contextmanager
-def deadline(seconds: float) -> Iterator[None]:
-    """Raise TimeoutError if the block runs longer than `seconds`. Deadlines may nest.
+def deadline(seconds: float | None = None) -> Iterator[None]:
+    """Raise TimeoutError if the block runs longer than `seconds`, or LAST_RESORT. They may nest.
 
     Signals reach neither worker threads nor Windows, so a watcher raises an exception in the
     block's thread, again and again until the block ends. That works between Python instructions:
@@ -25,6 +29,7 @@ def deadline(seconds: float) -> Iterator[None]:
     class Expired(BaseException):
         """Not an Exception, so that the interrupted library does not handle it as its own."""
 
+    seconds = LAST_RESORT if seconds is None else seconds
     thread, callers = threading.get_ident(), _stack(inspect.currentframe())
     lock, ended = threading.Lock(), threading.Event()
     running, overdue = True, False
@@ -53,7 +58,7 @@ def deadline(seconds: float) -> Iterator[None]:
         if not overdue:
             raise
     if overdue:
-        raise TimeoutError(f"symbolic work passed its limit of {seconds:g} s")
+        raise TimeoutError(f"symbolic work was stopped by the clock, at its limit of {seconds:g} s")
 
 
 def _stack(top: FrameType | None) -> set[FrameType]:

@@ -7,6 +7,10 @@ from sympy.core.evalf import PrecisionExhausted
 LAST_DIGIT, SIMPLE_DENOMINATOR = sp.Rational(1, 10**14), 10**5
 
 
+class Undecided(Exception):
+    """No proof was found either way. The message says why."""
+
+
 def numerator(expr: sp.Expr) -> sp.Expr:
     """The numerator of `expr` over a common denominator."""
     return expr.as_numer_denom()[0]
@@ -16,11 +20,6 @@ def denominators(expr: sp.Basic) -> list[sp.Expr]:
     """Everything that `expr` divides by, each cleared of its own fractions."""
     powers = (power for power in expr.atoms(sp.Pow) if power.exp.is_negative)
     return list(sp.ordered({numerator(power.base) for power in powers}))
-
-
-def vanishes(expr: sp.Expr) -> bool:
-    """Whether expansion shows `expr` to be identically zero."""
-    return sp.expand(numerator(expr)) == 0
 
 
 def is_real_number(number: sp.Expr) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
 
-from ..algebra.expressions import vanishes
+from ..algebra.polynomials import vanishes
 from ..bifurcation.branches import branches
 from ..integration.chart import LEAST_SHARE, Chart
 from ..models.model import Model, read_value

@@ -1,15 +1,45 @@
-"""What a printed formula says where a root is not real, and how closely a decimal is meant."""
+"""Where a formula is defined, what it says where a root is not real, and what a decimal means."""
 
 from decimal import Decimal
+from functools import cache
 from itertools import product
 
 import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
-from ..algebra.expressions import denominators, exact, numerator, vanishes
+from ..algebra.expressions import denominators, exact, numerator
+from ..algebra.polynomials import vanishes
 
 DOUBLE = 53  # bits in a Python float, whose trailing zeros were never printed
+
+
+class ForAll(Boolean):
+    """A formula that holds for all values of some variables, at fixed values of the others."""
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        return self.args[1].free_symbols - set(self.args[0])
+
+
+def defined(formula: Boolean) -> Boolean:
+    """No denominator in the free symbols of `formula` is zero."""
+    free = formula.free_symbols
+    return sp.And(*(nonzero(d) for d in denominators(formula) if d.free_symbols <= free))
+
+
+@cache
+def declared(symbol: sp.Symbol) -> tuple[Boolean, ...]:
+    """The sign that `symbol` is declared to have, as comparisons that SymPy leaves standing."""
+    signs = {
+        sp.Gt: symbol.is_positive,
+        sp.Lt: symbol.is_negative,
+        sp.Ge: symbol.is_nonnegative,
+        sp.Le: symbol.is_nonpositive,
+        sp.Ne: symbol.is_zero is False,
+    }
+    known = [compare(symbol, 0, evaluate=False) for compare, holds in signs.items() if holds]
+    return tuple(known if symbol.is_zero else known[:1])
 
 
 def nonzero(expr: sp.Expr) -> Boolean:

@@ -1,67 +1,74 @@
-"""One question to Z3, asked so that Ctrl-C stops the run and never passes for an answer."""
+"""One question to Z3, whose answer depends on nothing but the question.
 
-import signal
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from traceback import clear_frames
-from typing import Any
+Each has a context of its own, since a used one keeps state, and a shared one crashes threads. It is
+limited by Z3's count of steps, never by time. It runs in a thread of its own, so that Ctrl-C and
+the last-resort clock reach the caller: Z3 would lose them, or its destructors would.
+"""
 
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, NamedTuple
+
+import sympy as sp
 import z3
 
-# While Z3 listens for Ctrl-C, it loses one that comes as it finishes. So it listens only on a
-# second attempt, at the few questions that take longer than this many seconds.
-QUICK = 0.5
-_interrupts: list[int] = []
+from ..algebra.expressions import Undecided
+
+GLANCE = 0.02  # seconds between the caller's chances to be interrupted
 
 
-class Undecided(Exception):
-    """The solver gave up. The message says why."""
+class Value(NamedTuple):
+    number: sp.Expr
+    term: str  # the same in SMT-LIB
 
 
-@contextmanager
-def holding_interrupts() -> Iterator[None]:
-    """Put off Ctrl-C until the next `solve` or the block's end: Z3's destructors would drop it."""
-    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if not usual or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    try:
-        signal.signal(signal.SIGINT, lambda number, _: _interrupts.append(number))
-        yield
-    except BaseException as error:
-        clear_frames(error.__traceback__)  # or it would carry Z3's objects out of the block
-        raise
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        if _interrupts:
-            _interrupts.clear()
-            raise KeyboardInterrupt from None
+def solve(script: str, quantified: bool, effort: int, wanted: str = "") -> list[Value] | None:
+    """None if nothing satisfies an SMT-LIB script. Otherwise the value of any `wanted` name."""
+    contexts: list[Any] = []
+    with ThreadPoolExecutor(1) as worker:
+        try:
+            asked = worker.submit(_ask, contexts, script, quantified, effort, wanted)
+            while not wait([asked], GLANCE).done:
+                pass
+        finally:
+            cleared = worker.submit(contexts.clear)
+            while not wait([cleared], GLANCE).done:
+                for context in contexts[:]:
+                    context.interrupt()
+    if isinstance(answer := asked.result(), str):
+        raise Undecided(f"Z3 gave up ({answer}) with a limit of {effort:,} steps")
+    return answer
 
 
-def _tactic(quantified: bool) -> Any:
+def _ask(
+    contexts: list[Any], script: str, quantified: bool, effort: int, wanted: str
+) -> list[Value] | str | None:
+    """The answer, or Z3's reason for having none."""
+    contexts.append(context := z3.Context())
+    solver = _tactic(quantified, context).solver()
+    solver.set(rlimit=effort, ctrl_c=False)
+    solver.from_string(script)
+    if (answer := solver.check()) != z3.sat:
+        return None if answer == z3.unsat else str(solver.reason_unknown())
+    if not wanted:
+        return []
+    value = solver.model().eval(z3.Real(wanted, context), model_completion=True)
+    return [Value(_number(value), value.sexpr())]
+
+
+def _tactic(quantified: bool, context: Any) -> Any:
     """The steps of Z3's own qfnra-nlsat, less its factoring: stopped by a limit in the middle of
     that, Z3 5.5 can corrupt its memory and crash."""
     if quantified:
-        return z3.Then("simplify", "propagate-values", "nlqsat")
-    tidy, no_division = z3.With("simplify", elim_and=True), z3.With("purify-arith", complete=False)
+        return z3.Then("simplify", "propagate-values", "nlqsat", ctx=context)
+    tidy = z3.With("simplify", elim_and=True, ctx=context)
+    no_division = z3.With("purify-arith", complete=False, ctx=context)
     prepare = (tidy, no_division, "propagate-values", "solve-eqs", "elim-term-ite", no_division)
-    return z3.Then(*prepare, tidy, "tseitin-cnf-core", tidy, z3.With("nlsat", factor=False))
+    search = z3.With("nlsat", factor=False, ctx=context)
+    return z3.Then(*prepare, tidy, "tseitin-cnf-core", tidy, search, ctx=context)
 
 
-def solve(facts: Sequence[Any], quantified: bool, timeout: float, effort: int) -> Any:
-    """Z3's values that satisfy `facts`, or None if there are none."""
-    for seconds in sorted({min(QUICK, timeout), timeout}):
-        if _interrupts:
-            raise KeyboardInterrupt
-        solver = _tactic(quantified).solver()  # a used one keeps some of its state
-        solver.set(timeout=max(1, int(1000 * seconds)), rlimit=effort, ctrl_c=seconds > QUICK)
-        solver.add(*facts)
-        if (answer := solver.check()) != z3.unknown:
-            return solver.model() if answer == z3.sat else None
-        reason = solver.reason_unknown()
-        if "keyboard" in reason:
-            raise KeyboardInterrupt
-        if effort and reason != "timeout":
-            break
-    raise Undecided(f"Z3 gave up ({reason}) with a limit of {timeout:g} s")
+def _number(value: Any) -> sp.Expr:
+    if z3.is_rational_value(value):
+        return sp.Rational(value.as_fraction())
+    polynomial = sp.Poly([_number(c) for c in reversed(value.poly())], sp.Dummy())
+    return polynomial.sqf_part().real_roots()[value.index() - 1]

@@ -8,7 +8,8 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.expressions import denominators, determinant, exact, vanishes
+from ..algebra.expressions import denominators, determinant, exact
+from ..algebra.polynomials import vanishes
 from ..algebra.typeset import math
 from ..logic.domain import is_real, nonzero, rounds_to, zero
 from ..logic.prover import defined, exists, for_all

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.deadline import deadline
+from ..algebra.deadline import LAST_RESORT, deadline
 from ..algebra.expressions import fraction
 from ..algebra.typeset import math
 from ..logic import prover
@@ -17,6 +17,8 @@ from .claims import t
 from .counterexample import work_out
 from .hypotheses import Hypotheses, settle
 from .parts import Claim, ClaimError, Part, all_of
+
+SLOWEST = 10  # times `timeout`, before the clock ends a claim that its steps have not
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,12 @@ class Decision:
 
 def decide(
     claim: Claim,
-    given: Boolean = sp.true,
+    given: Boolean | Sequence[Boolean] = sp.true,
     *,
     condition: Boolean | Claim | None = None,
     correction: Claim | None = None,
     example: Mapping[sp.Symbol, Any] | None = None,
-    timeout: float = prover.TIMEOUT,
+    timeout: float = 30.0,
 ) -> Decision:
     """Decide `claim` for all admissible values that satisfy `given`.
 
@@ -48,14 +50,16 @@ def decide(
     `condition` must be necessary and sufficient; one that is not algebraic is given as a claim
     that says so. `correction` must be confirmed. `example` fixes values in the counterexample.
     A condition given as a claim, or a correction, that is not about the failing parts' subject
-    leaves the basis "argued".
+    leaves the basis "argued". `timeout` sets the steps that Z3 may take on each question, as the
+    seconds that a laptop would need for them, so a slow machine reaches the same verdict.
     """
     if not claim.parts:
         raise ClaimError("The claim is empty, so nothing would be checked.")
+    given = sp.And(*given) if isinstance(given, Sequence) else given
     _require_distinct_names([claim, given, condition, correction, *(example or ())])
     try:
-        with deadline(4 * timeout + 1):
-            judge = _Judge(given, timeout)
+        with deadline(max(LAST_RESORT, SLOWEST * timeout)):
+            judge = _Judge(given, max(1, int(timeout * prover.STEPS_PER_SECOND)))
             failing = judge.failing(claim.parts, condition)
             if failing:
                 decision = judge.erratum(claim, failing, condition, correction, example or {})
@@ -100,8 +104,8 @@ def _formula(parts: Sequence[Part]) -> Boolean:
 class _Judge(Hypotheses):
     """Decides parts of claims, and keeps the certificates of their theorems."""
 
-    def __init__(self, given: Boolean, timeout: float) -> None:
-        super().__init__(given, timeout)
+    def __init__(self, given: Boolean, effort: int) -> None:
+        super().__init__(given, effort)
         self.certificates: list[str] = []
 
     def failing(self, parts: Sequence[Part], condition: Any = None) -> list[Part]:
@@ -129,7 +133,7 @@ class _Judge(Hypotheses):
             return False
         own = dict.fromkeys(part.given for part in parts if part.given is not sp.true)
         return self.true_on_open_set(truth) and all(
-            Hypotheses(self.given & given, self.timeout).true_on_open_set(_formula(parts))
+            Hypotheses(self.given & given, self.effort).true_on_open_set(_formula(parts))
             for given in own
         )
 
@@ -143,7 +147,7 @@ class _Judge(Hypotheses):
             ("necessary", sp.Not(guarded(condition)) & statement),
         ):
             if self.possible(gap):
-                values = prover.witness(self.given & gap, self.timeout)
+                values = prover.witness(self.given & gap, self.effort)
                 raise ClaimError(f"The condition {condition} is not {lack}: see {values}")
 
     def counterexample(self, part: Part, example: Mapping[sp.Symbol, Any]) -> Values:
@@ -153,7 +157,7 @@ class _Judge(Hypotheses):
         fixed = {symbol: fraction(value) for symbol, value in example.items()}
         pins = [sp.Eq(symbol, value, evaluate=False) for symbol, value in fixed.items()]
         fails = sp.And(part.given, sp.Not(part.formula), *pins)
-        values = prover.witness(self.given & fails & self.untie(fails)[0], self.timeout)
+        values = prover.witness(self.given & fails & self.untie(fails)[0], self.effort)
         if values is None:
             raise ClaimError(f"The example {fixed} is not a counterexample to: {part.text}")
         bound = {s.name for s in part.formula.atoms(sp.Dummy)}  # these are meant to stay free

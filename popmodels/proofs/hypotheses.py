@@ -26,13 +26,13 @@ BESIDE = 1000  # radii by which a box is moved off an edge: enough to clear a st
 class Hypotheses:
     """Questions about formulas, all under one set of hypotheses. Each may raise Undecided."""
 
-    def __init__(self, given: Boolean, timeout: float) -> None:
-        self.given, self.timeout = guarded(sp.S(given)), timeout
+    def __init__(self, given: Boolean, effort: int) -> None:
+        self.given, self.effort = guarded(sp.S(given)), effort
         self.require_possible()
 
     def possible(self, *formulas: Boolean) -> bool:
         both = sp.And(self.given, *formulas)
-        return bool(both) if both.is_Atom else prover.satisfiable(both, self.timeout)
+        return bool(both) if both.is_Atom else prover.satisfiable(both, self.effort)
 
     def require_possible(self, *hypotheses: Boolean) -> None:
         if not self.possible(*hypotheses):
@@ -46,7 +46,7 @@ class Hypotheses:
         gaps = {numerator(r.lhs - r.rhs) for r in both.atoms(Relational)}
         symbols = both.free_symbols
         free = [gap for gap in sp.ordered(gaps) if gap.free_symbols <= symbols]
-        kept = prover.kept_nonzero(self.given & formula, free, self.timeout)
+        kept = prover.kept_nonzero(self.given & formula, free, self.effort)
         return sp.And(*map(nonzero, kept)), [gap for gap in free if gap not in kept]
 
     def true_on_open_set(self, formula: Boolean) -> bool:
@@ -83,7 +83,7 @@ class Hypotheses:
     def _require_box(self, formula: Boolean, untied: Boolean) -> None:
         """Find a small box on which `formula` holds: around values at which it does, or beside
         them, since they may lie on the edge."""
-        values = prover.witness(self.given & formula & untied, self.timeout) or {}
+        values = prover.witness(self.given & formula & untied, self.effort) or {}
         symbols = [s for s in values if s in (self.given & formula).free_symbols]
         for moved, side in [(None, 0), *product(symbols, (1, -1))]:
             box = sp.true
@@ -115,13 +115,13 @@ def settle(
     divisors = denominators(sp.Tuple(*model.rates, *theorem.point))
     domain = sp.And(*(sp.Ne(d, 0) for d in divisors if not d.has(*model.species)))
     stated, part = part.given, replace(part, given=part.given & domain)
-    values = Hypotheses(outer.given & part.given, outer.timeout)
+    values = Hypotheses(outer.given & part.given, outer.effort)
 
     @cache
     def search(method: Search, region: Boolean) -> list[str]:
         if not values.possible(region):
             return []
-        quadrant = Quadrant(model, values.given & region, theorem.point, values.timeout)
+        quadrant = Quadrant(model, values.given & region, theorem.point, values.effort)
         return [method(quadrant) + quadrant.legend]
 
     def prove(region: Boolean) -> list[str]:

@@ -17,7 +17,8 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.expressions import denominators, determinant, vanishes
+from ..algebra.expressions import denominators, determinant
+from ..algebra.polynomials import vanishes
 from ..algebra.typeset import math
 from ..logic.prover import holds_at, nonzero
 from .claims import Claim, Part, are_eigenvalues, holds, t, zero

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import sympy as sp
 
 from ..algebra.deadline import deadline
-from ..algebra.expressions import determinant, is_real_number, sign, vanishes
+from ..algebra.expressions import determinant, is_real_number, sign
+from ..algebra.polynomials import vanishes
 from ..models.model import UNDEFINED, Model
 from .nonlinear import (
     center_manifold,

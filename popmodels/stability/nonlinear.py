@@ -10,7 +10,8 @@ from itertools import product
 
 import sympy as sp
 
-from ..algebra.expressions import determinant, is_real_number, numerator, sign, vanishes
+from ..algebra.expressions import determinant, is_real_number, numerator, sign
+from ..algebra.polynomials import vanishes
 from ..models.model import UNDEFINED, Model
 
 MAX_ORDER = 7  # of the Taylor terms that are examined; their cost grows quickly

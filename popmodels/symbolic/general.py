@@ -11,7 +11,8 @@ from sympy.core.random import rng
 from sympy.logic.boolalg import Boolean
 
 from ..algebra.deadline import deadline
-from ..algebra.expressions import determinant, vanishes
+from ..algebra.expressions import determinant
+from ..algebra.polynomials import vanishes
 from ..logic.prover import implies, nonzero
 from ..models.model import Model, as_text
 from ..stability.classify import smooth_pieces

@@ -6,7 +6,7 @@ from itertools import product
 
 import sympy as sp
 
-from ..algebra.expressions import vanishes
+from ..algebra.polynomials import vanishes
 from ..logic.domain import is_partial, nonzero
 from ..logic.prover import holds_at
 from ..models.model import Model

@@ -4,7 +4,8 @@ from itertools import product
 
 import sympy as sp
 
-from ..algebra.expressions import denominators, numerator, vanishes
+from ..algebra.expressions import denominators, numerator
+from ..algebra.polynomials import vanishes
 from ..algebra.typeset import latex, math
 from ..logic.prover import Undecided, nonzero
 from ..stability.classify import ATTRACTING

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator
 
 import sympy as sp
 
-from ..algebra.expressions import determinant, numerator, vanishes
+from ..algebra.expressions import determinant, numerator
+from ..algebra.polynomials import vanishes
 from ..algebra.typeset import latex, math
 from ..logic.prover import Undecided, nonzero
 from ..stability.classify import ATTRACTING, classify

@@ -8,7 +8,8 @@ from itertools import combinations, islice
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.expressions import denominators, exact, numerator, vanishes
+from ..algebra.expressions import denominators, exact, numerator
+from ..algebra.polynomials import vanishes
 from ..algebra.typeset import math
 from ..logic import prover
 from ..logic.prover import Undecided, nonzero
@@ -51,9 +52,9 @@ class Quadrant:
         model: Model,
         given: Boolean = sp.true,
         point: Sequence[sp.Expr] = (),
-        timeout: float = prover.TIMEOUT,
+        effort: int = prover.EFFORT,
     ) -> None:
-        self.given, self.timeout = exact(given), timeout
+        self.given, self.effort = exact(given), effort
         plane = [sp.Symbol(s.name, real=True) for s in model.species]
         terms = exact(sp.Tuple(*model.rates, *point)).xreplace(dict(zip(model.species, plane)))
         self.legend = ""  # what the certificates' own symbols stand for
@@ -89,11 +90,11 @@ class Quadrant:
 
     def where(self, hypothesis: Boolean) -> "Quadrant":
         """The same system under one more hypothesis."""
-        return Quadrant(self.model, self.given & hypothesis, self.point, self.timeout)
+        return Quadrant(self.model, self.given & hypothesis, self.point, self.effort)
 
     def always(self, formula: Boolean, region: Boolean = sp.true) -> bool:
         """Whether `formula` is proved for all parameters, at all points of `region`."""
-        return prover.implies(self.given & region, formula, self.timeout, EFFORT)
+        return prover.implies(self.given & region, formula, EFFORT)
 
     @cached_property
     def _samples(self) -> list[prover.Values]:

@@ -27,7 +27,7 @@ def _interior(q: Quadrant) -> Iterator[Quadrant]:
         if family.polynomial.degree() == 1:
             point = [sp.factor(c) for c in family.at_root(-family.polynomial.monic().TC())]
             if all(q.is_smooth(c) and q.always(c > 0) for c in point):
-                yield Quadrant(q.model, q.given, point, q.timeout)
+                yield Quadrant(q.model, q.given, point, q.effort)
 
 
 def prove_bounded(q: Quadrant) -> str:

@@ -21,7 +21,6 @@ from .quadrant import Quadrant
 from .searches import STATEMENTS, prove_bounded
 
 TIME_LIMIT = 4.0  # for all the searches; a textbook model needs a fraction of it
-QUESTION_LIMIT = 1.0
 _SEARCHES = {
     "bounded": prove_bounded,
     "no cycles": limit_sets.no_cycles,
@@ -78,7 +77,7 @@ def survey(model: Model) -> tuple[GlobalResult, ...]:
             for condition in conditions:
                 with suppress(prover.Undecided):
                     if _is_usable(condition):
-                        quadrant = Quadrant(signed, guarded(condition), point, QUESTION_LIMIT)
+                        quadrant = Quadrant(signed, guarded(condition), point, prover.BRIEF)
                         proof = _SEARCHES[kind](quadrant) + quadrant.legend
                         found.append(GlobalResult(kind, point or None, condition, proof))
                         break
@@ -88,7 +87,7 @@ def survey(model: Model) -> tuple[GlobalResult, ...]:
 def _is_usable(condition: Boolean) -> bool:
     """It can hold, and no alternative has a pole: a proof would pass over the others there."""
     poles = prover.defined(sp.Tuple(*condition.atoms(sp.Or)))
-    return prover.implies(sp.true, poles) and prover.satisfiable(condition, QUESTION_LIMIT)
+    return prover.implies(sp.true, poles) and prover.satisfiable(condition, prover.BRIEF)
 
 
 def _in_numbers(rests: Equilibria) -> Iterator[_Goal]:
@@ -134,5 +133,5 @@ def _shortest_first(comparisons: Iterable[Boolean]) -> list[Boolean]:
 
 def _shortened(condition: Boolean, hints: Sequence[Boolean]) -> Boolean:
     """`condition` in its fewest and shortest comparisons: its own, or hints that it implies."""
-    implied = (hint for hint in hints if prover.implies(condition, hint, QUESTION_LIMIT))
+    implied = (hint for hint in hints if prover.implies(condition, hint, prover.BRIEF))
     return essential(_shortest_first([*sp.And.make_args(condition), *implied])[::-1], sp.true)

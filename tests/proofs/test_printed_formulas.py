@@ -6,6 +6,7 @@ import threading
 
 import pytest
 import sympy as sp
+import z3
 
 import popmodels as pm
 from popmodels.logic import prover
@@ -185,15 +186,14 @@ def test_ctrl_c_stops_a_proof(delay):
         signal.signal(signal.SIGINT, previous)
 
 
-@pytest.mark.parametrize("formula", [a > b, sp.asin(a) > b])  # Z3 answers one, and not the other
-def test_ctrl_c_is_not_lost_in_a_destructor(monkeypatch, formula):
-    monkeypatch.setattr(
-        prover._Search, "__del__", lambda _: signal.raise_signal(signal.SIGINT), raising=False
-    )
+@pytest.mark.parametrize("effort", [prover.EFFORT, 1])  # Z3 answers with one, and not the other
+@pytest.mark.parametrize("kind", [z3.Solver, z3.Context])
+def test_ctrl_c_is_not_lost_in_a_destructor(monkeypatch, kind, effort):
+    monkeypatch.setattr(kind, "__del__", lambda _: os.kill(os.getpid(), signal.SIGINT))
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            prover.satisfiable(formula)
+            prover.satisfiable(a > b, effort)
     finally:
         signal.signal(signal.SIGINT, previous)
 

@@ -1,0 +1,129 @@
+"""Polynomials and their quotients on FLINT, from SymPy's expressions and back to them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache, reduce
+from math import prod
+from typing import Any
+
+import flint
+import sympy as sp
+
+from .expressions import Undecided, numerator
+
+Polynomial = Any  # a flint.fmpz_mpoly
+Quotient = tuple[Polynomial, Polynomial]
+MOST_TERMS = 500_000  # in a product: no clock can stop FLINT, so its work is bounded beforehand
+
+
+class Ring:
+    """Polynomials with whole coefficients in the symbols of some expressions, `first` ones first.
+
+    A term that is not rational, such as exp(x) or √2, counts as one more symbol.
+    """
+
+    def __init__(self, *exprs: sp.Expr, first: Sequence[sp.Expr] = ()) -> None:
+        others = {term for expr in exprs for term in _generators(expr)} - set(first)
+        self.symbols = (*first, *sp.ordered(others, sp.default_sort_key, default=False))
+        self.context = flint.fmpz_mpoly_ctx.get(("v", len(self.symbols) or 1), "lex")
+        self.gens = dict(zip(self.symbols, self.context.gens()))
+        self.one = self.context.constant(1)
+
+    def quotient(self, expr: sp.Expr, at: Mapping[sp.Symbol, sp.Expr] | None = None) -> Quotient:
+        """`expr` in lowest terms, with the formulas of `at` in place of their symbols."""
+        if at and expr in at:
+            return self.quotient(at[expr], at)
+        if expr.is_Rational:
+            return self.one * expr.p, self.one * expr.q
+        if expr in self.gens:
+            return self.gens[expr], self.one
+        if expr.is_Pow:
+            top, bottom = self.quotient(expr.base, at)[:: -1 if expr.exp < 0 else 1]
+            if bottom == 0:
+                raise ZeroDivisionError(f"{expr} has no value")
+            return reduce(_multiply, [(top, bottom)] * abs(expr.exp.p), (self.one, self.one))
+        return reduce(_add if expr.is_Add else _multiply, (self.quotient(a, at) for a in expr.args))
+
+    def __call__(self, expr: sp.Expr) -> Polynomial:
+        """The numerator of `expr`, over a denominator whose first term is positive."""
+        return self.quotient(expr)[0]
+
+    def expr(self, polynomial: Polynomial) -> sp.Expr:
+        return sp.Add(
+            *(
+                sp.Mul(int(c), *(s ** int(n) for s, n in zip(self.symbols, powers) if n))
+                for powers, c in polynomial.terms()
+            )
+        )
+
+    def factors(self, top: Polynomial, bottom: Polynomial) -> tuple[sp.Rational, dict[Any, int]]:
+        """The number in front of top/bottom, and each irreducible factor with its exponent."""
+        (p, above), (q, below) = top.factor(), bottom.factor()
+        powers = {self.expr(f): n for f, n in above} | {self.expr(f): -n for f, n in below}
+        return sp.Rational(int(p), int(q)), powers
+
+    def factored(self, top: Polynomial, bottom: Polynomial) -> sp.Expr:
+        number, powers = self.factors(top, bottom)
+        product = sp.Mul(*(base**n for base, n in powers.items()))
+        whole = product.is_Add and abs(number) != 1  # or SymPy would multiply 2(a + b) out
+        return sp.Mul(number, product, evaluate=not whole)
+
+
+def _generators(expr: sp.Expr) -> Iterator[sp.Expr]:
+    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+        for part in expr.args:
+            yield from _generators(part)
+    elif not expr.is_Rational:
+        yield expr
+
+
+def _times(a: Polynomial, b: Polynomial) -> Polynomial:
+    pairs = len(a) * len(b)
+    if pairs > MOST_TERMS < prod(m + n + 1 for m, n in zip(a.degrees(), b.degrees())):
+        raise Undecided(f"a polynomial would pass the limit of {MOST_TERMS:,} terms")
+    return a * b
+
+
+def _lowest(top: Polynomial, bottom: Polynomial) -> Quotient:
+    common = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
+    return top / common, bottom / common
+
+
+def _multiply(u: Quotient, v: Quotient) -> Quotient:
+    return _lowest(_times(u[0], v[0]), _times(u[1], v[1]))
+
+
+def _add(u: Quotient, v: Quotient) -> Quotient:
+    if u[1] == v[1]:
+        return _lowest(u[0] + v[0], u[1])
+    return _lowest(_times(u[0], v[1]) + _times(v[0], u[1]), _times(u[1], v[1]))
+
+
+def coefficients(polynomial: Polynomial, index: int) -> list[Polynomial]:
+    """Those of the powers of the ring's symbol number `index`, the highest first."""
+    found, symbol = [], polynomial.context().gen(index)
+    while polynomial != 0:
+        polynomial, rest = divmod(polynomial, symbol)
+        found.append(rest)
+    return found[::-1]
+
+
+@lru_cache(maxsize=4096)
+def factor(expr: sp.Expr) -> sp.Expr:
+    """`expr` as a product of powers of irreducible polynomials."""
+    ring = Ring(expr)
+    return ring.factored(*ring.quotient(expr))
+
+
+def cancel(expr: sp.Expr) -> sp.Expr:
+    """`expr` as one quotient of expanded polynomials, in lowest terms."""
+    ring = Ring(expr)
+    top, bottom = map(ring.expr, ring.quotient(expr))
+    return top / bottom
+
+
+def vanishes(expr: sp.Expr) -> bool:
+    """Whether expansion shows `expr` to be identically zero."""
+    ring = Ring(top := numerator(expr))
+    if (polynomial := ring(top)) == 0 or all(s.is_Symbol for s in ring.symbols):
+        return bool(polynomial == 0)
+    return sp.expand(ring.expr(polynomial)) == 0  # SymPy knows that √2 √2 = 2
