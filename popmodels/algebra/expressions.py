@@ -1,7 +1,6 @@
 """Exact facts about SymPy expressions that several modules need."""
 
 import sympy as sp
-from sympy.core.evalf import PrecisionExhausted
 
 # SymPy stores x/3.0 as 0.333333333333333*x. A decimal this near so simple a fraction is that one.
 LAST_DIGIT, SIMPLE_DENOMINATOR = sp.Rational(1, 10**14), 10**5
@@ -19,31 +18,8 @@ def numerator(expr: sp.Expr) -> sp.Expr:
 def denominators(expr: sp.Basic) -> list[sp.Expr]:
     """Everything that `expr` divides by, each cleared of its own fractions."""
     powers = (power for power in expr.atoms(sp.Pow) if power.exp.is_negative)
-    return list(sp.ordered({numerator(power.base) for power in powers}))
-
-
-def is_real_number(number: sp.Expr) -> bool:
-    """Whether an expression without symbols is a finite real number."""
-    return bool(number.is_Rational or number.evalf(20).is_real)
-
-
-def sign(number: sp.Expr) -> int:
-    """The sign of a real number: -1, 0 or 1.
-
-    Zero is recognized by algebra for rational functions of one root of a polynomial. Any other
-    number counts as zero when it cancels to 300 digits.
-    """
-    if not number.is_Number:
-        for root in number.atoms(sp.CRootOf):
-            z = sp.Dummy()
-            top = numerator(number.xreplace({root: z}))
-            if top.is_polynomial(z) and sp.rem(top, root.poly.as_expr(z), z) == 0:
-                return 0
-        try:
-            number = number.evalf(15, maxn=300, strict=True)
-        except PrecisionExhausted:
-            return 0
-    return int(sp.sign(number))
+    cosines = {sp.cos(*tangent.args) for tangent in expr.atoms(sp.tan)}
+    return list(sp.ordered({numerator(power.base) for power in powers} | cosines))
 
 
 def determinant(matrix: sp.MatrixBase) -> sp.Expr:

@@ -57,9 +57,9 @@ class Ring:
 
     def factors(self, top: Polynomial, bottom: Polynomial) -> tuple[sp.Rational, dict[Any, int]]:
         """The number in front of top/bottom, and each irreducible factor with its exponent."""
-        (p, above), (q, below) = top.factor(), bottom.factor()
+        (p, above), (q, below) = irreducibles(top), irreducibles(bottom)
         powers = {self.expr(f): n for f, n in above} | {self.expr(f): -n for f, n in below}
-        return sp.Rational(int(p), int(q)), powers
+        return sp.Rational(p, q), powers
 
     def factored(self, top: Polynomial, bottom: Polynomial) -> sp.Expr:
         number, powers = self.factors(top, bottom)
@@ -96,6 +96,14 @@ def _add(u: Quotient, v: Quotient) -> Quotient:
     if u[1] == v[1]:
         return _lowest(u[0] + v[0], u[1])
     return _lowest(_times(u[0], v[1]) + _times(v[0], u[1]), _times(u[1], v[1]))
+
+
+def irreducibles(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """A whole number, and the factors with their exponents. Each begins with a positive term."""
+    # Over the integers, python-flint 0.9 overflows as it sorts factors with large coefficients.
+    number, factors = flint.fmpq_mpoly(polynomial).factor()
+    whole = polynomial.context().from_dict
+    return int(number), [(whole({m: c.p for m, c in f.terms()}), n) for f, n in factors]
 
 
 def coefficients(polynomial: Polynomial, index: int) -> list[Polynomial]:

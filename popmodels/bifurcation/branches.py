@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ..algebra.deadline import deadline
+from ..algebra.expressions import Undecided
 from ..algebra.numeric import vectorize
 from ..models.model import Model
 from ..stability.classify import ATTRACTING
 from ..stability.common_zeros import Family, families, own_factors, shared_factors, z
-from ..stability.equilibria import TIME_LIMIT, equilibria
+from ..stability.equilibria import equilibria
 from ..stability.newton import SEEDS, differs, limits
 from ..stability.nonlinear import center_reason
 
@@ -52,9 +52,9 @@ class Branches:
 
 @lru_cache(maxsize=16)
 def generic_families(model: Model) -> list[Family] | None:
-    """The equilibria for almost all values, or None if they cannot be had exactly and in time."""
+    """The equilibria for almost all values, or None if they cannot be had exactly."""
     if model.is_rational:
-        with suppress(TimeoutError), deadline(TIME_LIMIT):
+        with suppress(Undecided):
             return families(model)
     return None
 
@@ -122,7 +122,7 @@ def _slopes(model: Model) -> Callable[..., np.ndarray]:
 @lru_cache(maxsize=16)
 def _conservative(model: Model) -> bool:
     """Whether imaginary eigenvalues mean a center, at any point and for any values."""
-    with suppress(TimeoutError), deadline(TIME_LIMIT):
+    with suppress(Undecided):
         return bool(center_reason(model, (sp.Dummy(), sp.Dummy())))
     return False
 
@@ -131,16 +131,15 @@ def _solve(model: Model, found: list[Family], values: Any) -> tuple[np.ndarray, 
     """All the equilibria, complex ones too, and the cases in which each is plainly signed."""
     n, points, on_axis = len(values[0]), [], []
     for family in found:
-        monic = vectorize(model.parameters, family.polynomial.monic().all_coeffs()[1:])
-        coefficients = monic(*values).T
+        lead, *rest = family.polynomial.all_coeffs()
+        coefficients = vectorize(model.parameters, [c / lead for c in rest])(*values).T
         usable = np.isfinite(coefficients).all(axis=1)
         companion = np.tile(np.eye(family.polynomial.degree(), k=-1), (n, 1, 1))
         companion[usable, 0] = -coefficients[usable]
         roots = np.where(usable, np.linalg.eigvals(companion).T.astype(complex), np.nan)
         position = vectorize((z, *model.parameters), family.point)
         points += [position(root, *values) for root in roots]
-        point = family.at_root(sp.S.Zero) if family.polynomial.is_monomial else family.point
-        on_axis += [[coordinate == 0 for coordinate in point]] * len(roots)
+        on_axis += [[coordinate == 0 for coordinate in family.point]] * len(roots)
     where = np.array(points, complex).reshape(-1, 2, n)
     signed = abs(where) > SURE_SIDE * abs(where).max(axis=0, initial=0)
     return where, (signed | np.array(on_axis, bool).reshape(-1, 2, 1)).all(axis=(0, 1))

@@ -9,16 +9,18 @@ import numpy as np
 import scipy  # which loads its modules when they are first used
 import sympy as sp
 
-from ..algebra.deadline import deadline
-from ..algebra.expressions import denominators, determinant, numerator
+from ..algebra.balls import real_roots
+from ..algebra.balls import value as exactly
+from ..algebra.expressions import determinant
 from ..algebra.numeric import vectorize
+from ..algebra.polynomials import coefficients, irreducibles
 from ..models.inputs import read_values
 from ..models.model import UNDEFINED, Model, read_value
 from ..models.values import InputError, read_number, unknown_name
 from ..stability import newton
 from ..stability.classify import smooth_pieces
-from ..stability.common_zeros import z
-from ..stability.equilibria import TIME_LIMIT, equilibria
+from ..stability.common_zeros import families
+from ..stability.equilibria import is_pole, real_points
 from ..stability.nonlinear import lyapunov_coefficient
 from .branches import Branches, branches, generic_families
 
@@ -137,16 +139,11 @@ def _exact_candidates(model: Model) -> list[float] | None:
     found, roots = generic_families(model), set()
     if found is None:
         return None
-    try:
-        with deadline(TIME_LIMIT):
-            tests = (determinant(model.jacobian), model.jacobian.trace())
-            for family, test in product(found, tests):
-                modulus = numerator(family.polynomial.as_expr())
-                common = sp.resultant(modulus, numerator(family.reduce(test, model.species)), z)
-                if common.has(*model.parameters):
-                    roots |= set(map(float, sp.Poly(common, *model.parameters).real_roots()))
-    except TimeoutError:
-        return None
+    for family, test in product(found, (determinant(model.jacobian), model.jacobian.trace())):
+        top, own = family.along(test, model.species)
+        for factor, _ in irreducibles(own.resultant(top, 0))[1]:  # in the parameter alone
+            powers = coefficients(factor, int(np.argmax(factor.degrees())))
+            roots |= set(map(float, real_roots(tuple(int(sum(c.coeffs())) for c in powers))))
     return sorted(roots)
 
 
@@ -195,9 +192,10 @@ def _gap(value: float, candidates: list[float], usual: float) -> float:
 def _beside(model: Model, value: float, exact: bool) -> np.ndarray:
     """Rows (x, y, determinant, trace), one for each equilibrium at this value."""
     if exact:
-        found = equilibria(model.at({model.parameters[0]: value})).points
-        rows = [(*e.coordinates, np.prod(e.eigenvalues), sum(e.eigenvalues)) for e in found]
-        return np.array(rows).real.reshape(-1, 4)
+        fixed = model.at({model.parameters[0]: value})
+        columns = (*model.species, determinant(fixed.jacobian), fixed.jacobian.trace())
+        places = (dict(zip(model.species, point)) for point in real_points(families(fixed)))
+        return np.reshape([[float(exactly(c, at)) for c in columns] for at in places], (-1, 4))
     sampled = _sample(model, np.array([value]))
     matrices = sampled.jacobians[..., 0]
     tests = np.linalg.det(matrices), np.trace(matrices, axis1=1, axis2=2)
@@ -234,7 +232,7 @@ def _name(model: Model, value: float, gap: float, exact: bool) -> list[Bifurcati
         middle = points.mean(axis=0)
         middle[np.abs(middle) <= np.ptp(points, axis=0)] = 0  # zero, as far as the group can tell
         x, y = (float(f"{c:.{accuracy.digits}g}") for c in middle)
-        if _is_pole(model, (x, y, value), accuracy.digits):
+        if is_pole(model, (x, y, value), 10.0 ** (1 - accuracy.digits)):
             continue
         fewer, more = sorted(int((sides == side).sum()) for side in (-1, 1))
         if (fewer, more) in _KINDS:
@@ -248,16 +246,6 @@ def _name(model: Model, value: float, gap: float, exact: bool) -> list[Bifurcati
             direction = _direction(model, (x, y, value))
             found.append(Bifurcation("hopf", value, (x, y), direction=direction))
     return found
-
-
-def _is_pole(model: Model, place: tuple[float, float, float], digits: int) -> bool:
-    """Whether a denominator of the rates is zero at (x, y, value), as far as its digits tell."""
-    symbols = (*model.species, *model.parameters)
-    for divisor in denominators(sp.Tuple(*model.rates)):
-        terms = vectorize(symbols, sp.Add.make_args(divisor))(*np.array(place))
-        if abs(terms.sum()) <= 10.0 ** (1 - digits) * abs(terms).sum():
-            return True
-    return False
 
 
 def _direction(model: Model, rough: tuple[float, float, float]) -> str:

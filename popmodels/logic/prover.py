@@ -9,7 +9,8 @@ import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.expressions import Undecided, is_real_number, sign
+from ..algebra.balls import is_real_number, sign
+from ..algebra.expressions import Undecided
 from .domain import ForAll, declared, defined, guarded, nonzero
 from .smtlib import Script
 from .solver import Value, solve

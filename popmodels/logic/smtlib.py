@@ -7,7 +7,8 @@ import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.expressions import Undecided, is_real_number
+from ..algebra.balls import is_real_number
+from ..algebra.expressions import Undecided
 from .domain import ForAll, declared, defined
 
 _CONNECTIVES = {sp.And: "and", sp.Or: "or", sp.Not: "not", sp.Implies: "=>", sp.ITE: "ite"}

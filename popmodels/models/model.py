@@ -10,8 +10,10 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.expressions import denominators, is_real_number, numerator
+from ..algebra.balls import is_real_number
+from ..algebra.expressions import denominators
 from ..algebra.numeric import on_the_reals
+from ..algebra.polynomials import factor
 from ..algebra.typeset import latex
 from ..logic.prover import satisfiable
 from ..logic.solver import Undecided
@@ -250,13 +252,9 @@ class Model:
     def _factors(self, rate: sp.Expr) -> list[sp.Expr]:
         if rate == 0:
             return [rate]
-        product = sp.factor(numerator(rate)) if self.is_rational else sp.factor_terms(rate)
-        found = []
-        for factor in sp.Mul.make_args(product):
-            base, exponent = factor.as_base_exp()
-            if base.has(*self.species) and not exponent.is_negative:
-                found.append(base)
-        return found
+        product = factor(rate) if self.is_rational else sp.factor_terms(rate)
+        powers = (part.as_base_exp() for part in sp.Mul.make_args(product))
+        return [base for base, n in powers if base.has(*self.species) and not n.is_negative]
 
     def __str__(self) -> str:
         lines = (f"{s}' = {as_text(rate)}" for s, rate in zip(self.species, self.rates))

@@ -4,11 +4,14 @@ import cmath
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import sympy as sp
+from flint import arb
 
+from ..algebra.balls import is_real_number, sign, value
 from ..algebra.deadline import deadline
-from ..algebra.expressions import determinant, is_real_number, sign
+from ..algebra.expressions import Undecided, denominators, determinant
 from ..algebra.polynomials import vanishes
 from ..models.model import UNDEFINED, Model
 from .nonlinear import (
@@ -20,8 +23,8 @@ from .nonlinear import (
 )
 
 ATTRACTING = "asymptotically stable"
+STOPPED = "the clock stopped the tests of higher order"
 NOT_SMOOTH = "the rates are not smooth here"
-NONLINEAR_SECONDS = 10.0  # for the tests beyond the linearization, at one point
 # A searched point is known only to rounding. These sizes, relative to the Jacobian's largest entry
 # or its square, then count as zero. The first leaves room for cancellation, since stability rests
 # on it; the second only tells a node from a focus.
@@ -43,9 +46,9 @@ class Equilibrium:
     eigenvalues: tuple[complex, ...]  # empty where the rates have no derivative
     note: str = ""  # how it was decided, if not by the linearization
 
-    @property
+    @cached_property
     def coordinates(self) -> tuple[float, float]:
-        return float(self.point[0]), float(self.point[1])
+        return float(value(self.point[0])), float(value(self.point[1]))
 
     @property
     def feasible(self) -> bool:
@@ -64,22 +67,31 @@ def classify(model: Model, point: Sequence[sp.Expr]) -> Equilibrium:
     pieces = smooth_pieces(model, point)
     if not pieces:
         return Equilibrium((x, y), "degenerate", "undecided", (), NOT_SMOOTH)
-    matrix = pieces[0].jacobian.xreplace(dict(zip(model.species, point)))
+    there, matrix = dict(zip(model.species, point)), pieces[0].jacobian
+    matrix = matrix if model.is_rational else matrix.xreplace(there)
     model = pieces[0] if len(pieces) == 1 else model
     exact = len(pieces) == 1 and not sp.Tuple(matrix, x, y).has(sp.Float)
-    trace, det, discriminant = _signs(matrix, point, exact)
-    values = _eigenvalues(matrix, trace, det)
+    try:
+        trace, det, discriminant = _invariants(matrix, there, exact)
+    except Undecided as reason:
+        return Equilibrium((x, y), "degenerate", "undecided", (), str(reason))
+    values = _eigenvalues(trace, det, discriminant)
     if det < 0:
         return Equilibrium((x, y), "saddle", "unstable", values)
-    if det > 0 and trace:
+    if det > 0 and trace != 0:
         kind = "focus" if discriminant < 0 else "node"
         return Equilibrium((x, y), kind, ATTRACTING if trace < 0 else "unstable", values)
     found = None
-    with suppress(TimeoutError, ArithmeticError), deadline(NONLINEAR_SECONDS):
-        if det > 0:
-            found = _imaginary(model, point, exact)
-        elif exact:
-            found = _one_zero(model, point, trace) if trace else _two_zeros(model, point)
+    try:
+        with suppress(ArithmeticError, Undecided), deadline():
+            if det > 0:
+                found = _imaginary(model, point, exact)
+            elif exact and trace != 0:
+                found = _one_zero(model, point, 1 if trace > 0 else -1)
+            elif exact:
+                found = _two_zeros(model, point)
+    except TimeoutError:
+        found = "degenerate", "unstable" if trace > 0 else "undecided", STOPPED
     if found:
         return Equilibrium((x, y), found[0], found[1], values, found[2])
     if trace > 0:
@@ -94,6 +106,8 @@ def smooth_pieces(model: Model, point: Sequence[sp.Expr]) -> list[Model]:
     must all have the same value and the same finite, real Jacobian at the point.
     """
     there = dict(zip(model.species, map(sp.S, point)))
+    if model.is_rational and not sp.Tuple(*point, *model.parameters).free_symbols:
+        return [model] if all(sign(d, there) for d in denominators(sp.Tuple(*model.rates))) else []
     pieces, first = [], None
     for rates in _pieces(sp.Tuple(*model.rates), there):
         pieces.append(model if rates == model.rates else Model(model.species, rates))
@@ -136,19 +150,19 @@ def _is_negative(margin: sp.Expr, there: dict[sp.Symbol, sp.Expr]) -> bool:
     return sign(margin) < 0
 
 
-def _signs(matrix: sp.Matrix, point: Sequence[sp.Expr], exact: bool) -> list[int]:
-    """The signs of the trace, the determinant and the discriminant."""
+def _invariants(matrix: sp.Matrix, there: dict[sp.Symbol, sp.Expr], exact: bool) -> list[arb]:
+    """The trace, the determinant and the discriminant. Each is zero, or has a sure sign."""
     trace, det = matrix.trace(), determinant(matrix)
-    numbers = (trace, det, trace**2 - 4 * det)
+    numbers = [value(number, there) for number in (trace, det, trace**2 - 4 * det)]
     if exact:
-        return [sign(number) for number in numbers]
-    size = _size(matrix, point)
+        return numbers
+    size = float(_size(matrix.xreplace(there), [*there.values()]))
     noises = (
         ZERO_TRACE_OR_DETERMINANT * size + ZERO_ENTRY,
         ZERO_TRACE_OR_DETERMINANT * size**2 + ZERO_ENTRY**2,
         ZERO_DISCRIMINANT * size**2,
     )
-    return [sign(n) if abs(n.evalf()) > noise else 0 for n, noise in zip(numbers, noises)]
+    return [n if abs(n) > noise else arb(0) for n, noise in zip(numbers, noises)]
 
 
 def _size(matrix: sp.Matrix, point: Sequence[sp.Expr]) -> sp.Expr:
@@ -164,13 +178,11 @@ def _size(matrix: sp.Matrix, point: Sequence[sp.Expr]) -> sp.Expr:
     return max(a, d, min(max(b, c), max(b * y / x, c * x / y)) if x and y else max(b, c))
 
 
-def _eigenvalues(matrix: sp.Matrix, trace_sign: int, det_sign: int) -> tuple[complex, complex]:
+def _eigenvalues(trace: arb, det: arb, discriminant: arb) -> tuple[complex, complex]:
     """The larger by the quadratic formula; the other from their product, to avoid cancellation."""
-    trace, det = matrix.trace(), determinant(matrix)
-    half = complex(trace) / 2 * abs(trace_sign)
-    root = cmath.sqrt(complex(trace**2 - 4 * det)) / 2
-    larger = half - root if half.real < 0 else half + root
-    return larger, complex(det) / larger * abs(det_sign) if larger else 0j
+    half, root = float(trace) / 2, cmath.sqrt(float(discriminant)) / 2
+    larger = half - root if half < 0 else half + root
+    return larger, float(det) / larger if larger else 0j
 
 
 def _imaginary(model: Model, point: Sequence[sp.Expr], exact: bool) -> _Verdict | None:

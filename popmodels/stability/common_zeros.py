@@ -1,14 +1,21 @@
 """The common zeros of two polynomials, exactly and completely."""
 
 from dataclasses import dataclass
-from itertools import count, product
+from functools import reduce
+from itertools import chain, count, product
 
 import sympy as sp
 
-from ..algebra.expressions import denominators, numerator
-from ..models.model import UNDEFINED, Model
+from ..algebra.expressions import Undecided, denominators
+from ..algebra.polynomials import Polynomial, Ring, coefficients, irreducibles
+from ..models.model import Model
 
-z = sp.Dummy("z")
+z, w = sp.Dummy("z"), sp.Dummy("w")
+Species = tuple[sp.Symbol, sp.Symbol]
+# No clock can stop FLINT, so the work is bounded beforehand by the most zeros that the degrees
+# allow. Each parameter makes it far more. The zoo's models have at most 24, in symbols too.
+MOST_ZEROS = {0: 400, 1: 100}
+MOST_ZEROS_IN_SYMBOLS = 40
 
 
 @dataclass(frozen=True)
@@ -22,25 +29,15 @@ class Family:
         x, y = (coordinate.xreplace({z: root}) for coordinate in self.point)
         return x, y
 
-    def reduce(self, expr: sp.Expr, species: tuple[sp.Symbol, sp.Symbol]) -> sp.Expr:
-        """The numerator of `expr` on the family, as a polynomial in z of the least degree."""
-        top = numerator(expr).xreplace(dict(zip(species, self.point)))
-        return sp.rem(sp.expand(numerator(top)), self.polynomial.as_expr(), z)
+    def along(self, expr: sp.Expr, species: Species) -> tuple[Polynomial, Polynomial]:
+        """The numerator of `expr` on the family, and the family's own polynomial: z comes first."""
+        ring = Ring(expr, own := self.polynomial.as_expr(), *self.point, first=[z])
+        return ring.quotient(expr, dict(zip(species, self.point)))[0], ring(own)
 
-    def annuls(self, expr: sp.Expr, species: tuple[sp.Symbol, sp.Symbol]) -> bool:
-        """Whether `expr` is zero on the family for all values of the parameters.
-
-        Most are not, and one set of whole numbers shows that far sooner than the symbols do.
-        """
-        whole = sp.Tuple(numerator(expr), self.polynomial.as_expr(), *self.point)
-        symbols = sorted(whole.free_symbols - {z, *species}, key=str)
-        sample = whole.xreplace({s: sp.Integer(n**3 + 2) for n, s in enumerate(symbols)})
-        if symbols and not sample.has(*UNDEFINED):
-            special = Family(sp.Poly(sample[1], z), (sample[2], sample[3]))
-            same_degree = special.polynomial.degree() == self.polynomial.degree()
-            if same_degree and special.reduce(sample[0], species) != 0:
-                return False
-        return self.reduce(expr, species) == 0
+    def annuls(self, expr: sp.Expr, species: Species) -> bool:
+        """Whether `expr` is zero on the family for all values of the parameters."""
+        top, own = self.along(expr, species)
+        return bool(top % own == 0)
 
 
 def shared_factors(model: Model) -> list[sp.Expr]:
@@ -74,58 +71,59 @@ def families(model: Model) -> list[Family]:
     return found
 
 
-def intersect(p: sp.Expr, q: sp.Expr, species: tuple[sp.Symbol, sp.Symbol]) -> list[Family]:
+def intersect(p: sp.Expr, q: sp.Expr, species: Species) -> list[Family]:
     """The common zeros of two polynomials without a common factor.
 
-    The resultant gives z = x + k y at every zero, and Euclid's algorithm then gives y. If two zeros
-    share their z, the next k is tried; only finitely many k can fail.
+    z is the species that gives the shorter polynomials. If two zeros share their x, and two their
+    y, it is x + k y: only finitely many k can fail.
     """
     x, y = species
-    others = sorted((p.free_symbols | q.free_symbols) - {x, y}, key=str)
-    field = sp.QQ.frac_field(*others) if others else sp.QQ
-    for k in count():
-        sheared = [sp.Poly(e.xreplace({x: z - k * y}), y, z, *others) for e in (p, q)]
-        resultant = sheared[0].resultant(sheared[1])
-        if sheared[0].degree(y) == sheared[1].degree(y) == 0:
-            return []  # parallel lines
-        found = []
-        for factor, _ in resultant.factor_list()[1]:
-            if factor.degree(z) > 0:
-                modulus = sp.Poly(factor.as_expr(), z, domain=field)
-                one, other = (_coefficients(e, y, modulus) for e in sheared)
-                divisor = _gcd(one, other, modulus)
-                n = len(divisor) - 1
-                if n == 0:
-                    continue
-                root = -divisor[1].quo_ground(n)
-                if divisor != [
-                    ((-root) ** i * sp.binomial(n, i)).rem(modulus) for i in range(n + 1)
-                ]:
-                    break
-                abscissa = (sp.Poly(z, z, domain=field) - root * k).rem(modulus)
-                found.append(Family(modulus, (abscissa.as_expr(), root.as_expr())))
-        else:
-            return found
-    raise AssertionError("unreachable")
+    others = (p.free_symbols | q.free_symbols) - {x, y}
+    zeros = sp.total_degree(p, x, y) * sp.total_degree(q, x, y)
+    if zeros > MOST_ZEROS.get(len(others), MOST_ZEROS_IN_SYMBOLS):
+        raise Undecided(f"the nullclines may meet in {zeros} points, too many to find exactly")
+    plain = (_eliminate(p, q, {x: z, y: w}), _eliminate(p, q, {x: w, y: z}))
+    found = sorted((f for f in plain if f is not None), key=_size)
+    sheared = (_eliminate(p, q, {x: z - k * w, y: w}) for k in count(1))
+    return next(f for f in chain(found, sheared) if f is not None)
 
 
-def _coefficients(p: sp.Poly, y: sp.Symbol, modulus: sp.Poly) -> list[sp.Poly]:
-    in_y = sp.Poly(p.as_expr(), y).all_coeffs()
-    return _trim([sp.Poly(c, z, domain=modulus.domain).rem(modulus) for c in in_y])
+def _size(found: list[Family]) -> int:
+    return sum(len(sp.Add.make_args(c)) for family in found for c in family.polynomial.coeffs())
 
 
-def _trim(coefficients: list[sp.Poly]) -> list[sp.Poly]:
-    while coefficients and coefficients[0].is_zero:
-        coefficients = coefficients[1:]
-    return coefficients
+def _eliminate(p: sp.Expr, q: sp.Expr, at: dict[sp.Symbol, sp.Expr]) -> list[Family] | None:
+    """The resultant gives z at every zero, and Euclid's algorithm then w. None if z does not."""
+    ring = Ring(p, q, first=[z, w])
+    one, other = ring.quotient(p, at)[0], ring.quotient(q, at)[0]
+    found = []
+    for own, _ in irreducibles(one.resultant(other, 1))[1]:
+        if own.degrees()[0] > 0 and (n := (divisor := _gcd(one, other, own)).degrees()[1]) > 0:
+            lead, second, *_ = coefficients(divisor, 1)
+            if (n**n * lead ** (n - 1) * divisor - (n * lead * ring.gens[w] + second) ** n) % own:
+                return None
+            terms = [ring.expr(c) for c in coefficients(own, 0)]
+            place = {w: -ring.expr(second) / ring.expr(n * lead)}
+            place |= {z: -terms[1] / terms[0]} if len(terms) == 2 else {}
+            x, y = (ring.factored(*ring.quotient(c, place)) for c in at.values())
+            found.append(Family(sp.Poly.from_list(terms, z), (x, y)))
+    return found
 
 
-def _gcd(a: list[sp.Poly], b: list[sp.Poly], modulus: sp.Poly) -> list[sp.Poly]:
-    """The monic gcd of two polynomials in y whose coefficients are taken modulo `modulus`."""
-    while b:
-        while len(a) >= len(b):
-            padded = b + [b[0] * 0] * (len(a) - len(b))
-            a = _trim([(c * b[0] - d * a[0]).rem(modulus) for c, d in zip(a, padded)])
+def _gcd(a: Polynomial, b: Polynomial, own: Polynomial) -> Polynomial:
+    """The gcd of two polynomials in w, where z is a root of `own`."""
+    a, b = _trimmed(a, own), _trimmed(b, own)
+    while b != 0:
+        while (gap := a.degrees()[1] - b.degrees()[1]) >= 0:
+            shifted = b * b.context().gen(1) ** gap
+            a = _trimmed(a * coefficients(b, 1)[0] - shifted * coefficients(a, 1)[0], own)
         a, b = b, a
-    inverse = a[0].invert(modulus)
-    return [(c * inverse).rem(modulus) for c in a]
+    return a
+
+
+def _trimmed(a: Polynomial, own: Polynomial) -> Polynomial:
+    """`a` without the coefficients that are zero at the roots of `own`, or a factor of the rest."""
+    terms, w = coefficients(a, 1)[::-1], a.context().gen(1)
+    kept = {n: c for n, c in enumerate(terms) if c % own != 0}
+    common = reduce(lambda c, d: c.gcd(d), kept.values(), 0 * a)
+    return sum((c / common * w**n for n, c in kept.items()), 0 * a)

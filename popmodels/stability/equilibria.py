@@ -1,6 +1,6 @@
 """Every real equilibrium of a model whose parameters have values."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,17 +9,18 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from flint import arb
 
+from ..algebra.balls import enclose, real_roots, sign
 from ..algebra.deadline import deadline
-from ..algebra.expressions import sign
+from ..algebra.expressions import Undecided, denominators
 from ..algebra.numeric import vectorize
 from ..logic import prover
 from ..models.model import Model, as_text
 from . import newton
-from .classify import Equilibrium, classify
+from .classify import STOPPED, Equilibrium, classify
 from .common_zeros import Family, families, intersect, own_factors, shared_factors
 
-TIME_LIMIT = 20.0  # seconds of exact work, after which a search takes over
 MOST_SEARCHED = 25  # a periodic rate has equilibria without end; those nearest the origin are kept
 ISOLATION_DIGITS = 20  # a point is isolated if no curve comes within 10^-20 of it
 ON_CURVE = 1e-12  # a searched point where a shared factor is smaller lies on that factor's curve
@@ -50,45 +51,56 @@ class Curve:
 
 @dataclass(frozen=True)
 class Equilibria:
-    """The isolated equilibria and the curves of them. `complete` is false after a search."""
+    """The isolated equilibria and the curves of them. `complete` is false after a search.
+
+    `partial` says that the clock stopped the exact work, so a faster machine may find more.
+    """
 
     points: tuple[Equilibrium, ...]
     curves: tuple[Curve, ...]
     complete: bool
+    partial: bool = False
 
 
 @lru_cache(maxsize=256)
 def equilibria(model: Model) -> Equilibria:
     """Find and classify the equilibria.
 
-    Rational models are solved exactly. Others, and any that pass the time limit, are searched.
+    Rational models are solved exactly. Others, and any of too high a degree, are searched.
     """
     model.require_values()
-    if model.is_rational:
-        with suppress(TimeoutError, prover.Undecided), deadline(TIME_LIMIT):
-            points, curves = _solve(model)
-            return _classified(model, points, curves, complete=True)
-    return _classified(model, *_search(model), complete=False)
+    stopped = False
+    try:
+        with suppress(Undecided), deadline():
+            if model.is_rational:
+                return _classified(model, *_solve(model), complete=True)
+    except TimeoutError:
+        stopped = True
+    return _classified(model, *_search(model), complete=False, stopped=stopped)
 
 
 def _classified(
-    model: Model, points: list[Point], curves: list[sp.Expr], complete: bool
+    model: Model, points: list[Point], curves: list[sp.Expr], complete: bool, stopped: bool = False
 ) -> Equilibria:
     found = sorted((classify(model, point) for point in points), key=lambda e: e.coordinates)
-    return Equilibria(tuple(found), tuple(map(Curve, curves)), complete)
+    partial = stopped or any(e.note == STOPPED for e in found)
+    return Equilibria(tuple(found), tuple(map(Curve, curves)), complete, partial)
 
 
-def _real_points(found: list[Family]) -> list[Point]:
+def real_points(found: list[Family]) -> list[Point]:
+    """The real points of families without parameters."""
     points = []
     for family in found:
-        for root in sp.Poly(family.polynomial, domain=sp.QQ).real_roots():
-            x, y = family.at_root(root)
-            points.append((sp.expand(x), sp.expand(y)))
+        own = family.polynomial
+        for index in range(len(real_roots(tuple(map(int, own.all_coeffs()))))):
+            x, y = family.at_root(root := sp.rootof(own, index))
+            simple = not root.has(sp.CRootOf)  # then (1 + √2)/(3 - √2) is better multiplied out
+            points.append((sp.radsimp(x).expand(), sp.radsimp(y).expand()) if simple else (x, y))
     return points
 
 
 def _solve(model: Model) -> tuple[list[Point], list[sp.Expr]]:
-    points, curves = _real_points(families(model)), []
+    points, curves = real_points(families(model)), []
     plane = sp.Dummy(real=True), sp.Dummy(real=True)
     shared = shared_factors(model)
     for factor in shared:
@@ -98,7 +110,7 @@ def _solve(model: Model) -> tuple[list[Point], list[sp.Expr]]:
         # A factor such as x^2 + y^2 also vanishes at isolated points, which are singular on it.
         slope = next((d for d in map(factor.diff, model.species) if d != 0), sp.S.One)
         if not slope.is_number:
-            for point in _real_points(intersect(factor, slope, model.species)):
+            for point in real_points(intersect(factor, slope, model.species)):
                 if _isolated(model, shared, point) and model.is_defined_at(point):
                     known = (all(sign(a - b) == 0 for a, b in zip(point, p)) for p in points)
                     points += [] if any(known) else [point]
@@ -131,7 +143,8 @@ def _search(model: Model) -> tuple[list[Point], list[sp.Expr]]:
     for root in newton.distinct(found):
         point = _recognize(model, root)
         gaps = (abs(factor.xreplace(dict(zip(model.species, point)))) for factor in shared)
-        if model.is_defined_at(point) and not any(gap < ON_CURVE for gap in gaps):
+        regular = model.is_defined_at(point) and not is_pole(model, root.tolist(), newton.SETTLED)
+        if regular and not any(gap < ON_CURVE for gap in gaps):
             points.append(point)
         if len(points) == MOST_SEARCHED:
             break
@@ -139,6 +152,13 @@ def _search(model: Model) -> tuple[list[Point], list[sp.Expr]]:
     # A factor that takes both signs on the grid is zero along some curve.
     curves = [f for f, v in zip(shared, values) if f == 0 or ((v > 0).any() and (v < 0).any())]
     return points, curves
+
+
+def is_pole(model: Model, place: Sequence[float], error: float) -> bool:
+    """Whether a denominator may be zero at (x, y, parameters), known to a relative `error`."""
+    near = {s: arb(c, abs(c) * error) for s, c in zip((*model.species, *model.parameters), place)}
+    balls = (enclose(divisor, near) for divisor in denominators(sp.Tuple(*model.rates)))
+    return any(ball.is_finite() and ball.contains(0) for ball in balls)
 
 
 def _is_exact_root(model: Model, point: Point) -> bool:

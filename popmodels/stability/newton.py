@@ -9,6 +9,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
+from ..algebra.balls import precision
 from ..algebra.numeric import compile_expressions, vectorize
 
 # Seeds: two to each power of ten that a population may have, and more where a sine has its roots.
@@ -23,7 +24,7 @@ ZERO_SHARE = 1e-4  # a coordinate below this share of the tolerance is zero
 RETREAT = 8  # the factor by which a step that leaves the domain is cut
 SAME_RELATIVE, SAME_ABSOLUTE = 1e-7, 1e-13  # doubles fix a double root to about 8 digits
 
-POLISH_DIGITS = 120  # a root of multiplicity m is fixed to 1/m of these
+POLISH_BITS = 400  # a root of multiplicity m is fixed to 1/m of these
 MOST_PRECISE_STEPS = 300  # at a multiple root, a step gains only a fraction of a digit
 POLISHED_STEP = 1e-19  # beyond what a double holds
 POLISHED_SMALL = 1e-3  # near the origin, the last step is smaller by up to this factor
@@ -134,7 +135,7 @@ def polish(
 
 def _polished(system: Any, root: np.ndarray) -> np.ndarray | None:
     """Where the steps from `root` die out, or None if they do not: it was then no root."""
-    with mpmath.workdps(POLISH_DIGITS):
+    with precision(POLISH_BITS):
         x, y = map(mpmath.mpf, root)
         for _ in range(MOST_PRECISE_STEPS):
             f, g, a, b, c, d = system(x, y)
@@ -156,7 +157,7 @@ def refine(
     system = compile_expressions(symbols, equations, "mpmath")
     slopes = compile_expressions(symbols, list(sp.Matrix(equations).jacobian(symbols)), "mpmath")
     n = len(symbols)
-    with mpmath.workdps(2 * digits):
+    with precision(2 * mpmath.libmp.dps_to_prec(digits)):
         x = mpmath.matrix(rough)
         for _ in range(MOST_PRECISE_STEPS):
             if not any(residual := system(*x)):

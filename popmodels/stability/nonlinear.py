@@ -10,7 +10,8 @@ from itertools import product
 
 import sympy as sp
 
-from ..algebra.expressions import determinant, is_real_number, numerator, sign
+from ..algebra.balls import is_real_number, sign
+from ..algebra.expressions import determinant, numerator
 from ..algebra.polynomials import vanishes
 from ..models.model import UNDEFINED, Model
 

@@ -17,7 +17,7 @@ from ..logic.prover import implies, nonzero
 from ..models.model import Model, as_text
 from ..stability.classify import smooth_pieces
 from ..stability.common_zeros import Family, families, shared_factors, z
-from ..stability.equilibria import TIME_LIMIT, Curve, Point
+from ..stability.equilibria import Curve, Point
 from ..stability.nonlinear import center_manifold, center_reason
 from .inequalities import in_words, length, signs
 from .short_form import ShortForm, lead_axis, lead_polynomial, root_signs, short_form
@@ -128,7 +128,7 @@ def general_equilibria(model: Model) -> GeneralEquilibria:
     roots: dict[Family, list[GeneralEquilibrium]] = {}
     solved: list[GeneralEquilibrium] = []
     curves, complete = [], False
-    with suppress(TimeoutError, NotImplementedError), deadline(TIME_LIMIT):
+    with suppress(TimeoutError, NotImplementedError), deadline():
         curves = [Curve(factor) for factor in shared_factors(model)]
         if model.is_rational:
             roots, complete = {family: _roots(model, family) for family in families(model)}, True
@@ -173,7 +173,7 @@ def _judge_family(
     """Judge short points as they stand, and long ones by name, where signs are far easier."""
     roots, short = every[family], None
     if any(e.where is not None or length(e.point) > LONGEST_POINT for e in roots):
-        with suppress(TimeoutError), deadline(TIME_LIMIT):
+        with suppress(TimeoutError), deadline():
             short = short_form(model, family, list(every))
     if short is None:
         return [_judge(model, e) for e in roots]
@@ -222,7 +222,7 @@ def _judge(model: Model, e: GeneralEquilibrium) -> GeneralEquilibrium:
         return e
     given = sp.true if e.where is None else sp.Eq(e.where, 0)
     try:
-        with deadline(TIME_LIMIT):
+        with deadline():
             # Z3 takes a square root to be real, so the radicands are judged first and alone.
             real = signs(margins(model, e.point), sp.Ge, given)
             e = replace(e, exists=real & signs(e.point, sp.Ge, given & real))
