@@ -1,0 +1,65 @@
+"""Rewrites an XPPAUT .ode file in the plain notation."""
+
+import re
+
+from ..models.values import InputError
+from .source import NAME, require_short
+
+# Lines that only XPPAUT has.
+XPP = r"(?im)^[ \t]*+(?:(?:p|par|params?|parameters?|i|init|aux) +\w+ *=|@|done[ \t]*$)"
+_SETTING = rf"({NAME})\s*+=\s*+([^\s,]+)"
+_REFUSED = {
+    "a delay": r"\b(?:delay|del_shft)\s*\(",
+    "noise": r"^(?:w|wiener|markov)\s+\w|\b(?:ran|normal)\s*\(",
+    "a table": r"^(?:t|tab|table|special)\s+\w",
+    "a jump": r"^(?:g|global)\s+[-+\w]|\b(?:heav|sign|if|flr|mod)\s*\(",
+    "an integral": r"^volt\w*\s+\w|\bint\s*[\[{]|^\w+\(t\)\s*=.*\bint\b",
+    "discrete time": r"\(t\s*\+\s*1\)\s*=|^@.*\bmeth\w*\s*=\s*d",
+    "an array": r"\[.*\.\.",
+    "an algebraic equation": r"^0\s*=|^solve?\s+\w",
+    "another file": r"^(?:#include|export)\s",
+}
+
+
+def from_xpp(text: str, notes: list[str]) -> str:
+    """An .ode file's equations, values, start and horizon. What else it holds goes into `notes`."""
+    text = re.sub(r"(?m)#(?!include).*|^[ \t]*+[\"%].*", "", text)
+    text = re.split(r"(?im)^[ \t]*+(?:done|d)[ \t]*$", re.sub(r"\\[ \t]*\n", "", text))[0]
+    require_short(len(text.strip()))
+    lines, ignored = [], []
+    for line in filter(None, map(str.strip, text.split("\n"))):
+        directive = re.match(r"(?i)([a-z]+)\s+([a-z].*)", line)
+        word, rest = (directive[1].lower(), directive[2]) if directive else ("", "")
+        if word in ("a", "aux", "b", "bdry", "bndry", "set", "only", "option", "options"):
+            ignored.append(f"{word} {re.split(r'[={]', rest)[0].strip()}")
+            continue
+        for what, pattern in _REFUSED.items():
+            if re.search(pattern, line, re.I):
+                raise InputError(f"Only two smooth ODEs are read, but {line[:60]!r} has {what}.")
+        if line.startswith("@"):
+            lines += [f"t_end = {v}" for k, v in re.findall(_SETTING, line) if k.lower() == "total"]
+        elif word.startswith(("p", "n", "i")):  # XPPAUT goes by the first letter: par, number, init
+            if re.sub(_SETTING, "", rest).strip(", \t"):
+                raise InputError(f"Expected a list of name=value in {line[:60]!r}.")
+            at = "(0)" if word.startswith("i") else ""
+            lines += [f"{name}{at} = {value}" for name, value in re.findall(_SETTING, rest)]
+        else:
+            lines.append(line.removeprefix("!"))
+    if ignored:
+        notes.append(f"Ignored: {', '.join(ignored)}.")
+    text = _one_spelling(re.sub(rf"(?im)^d({NAME})/dt", r"\1'", "\n".join(lines)))
+    started = re.findall(rf"(?m)^({NAME})\(0\)", text)
+    for name in re.findall(rf"(?m)^({NAME})\s*'", text):
+        if started and name not in started:
+            notes.append(f"{name} has no start value, so it starts at 0 as in XPPAUT.")
+            text += f"\n{name}(0) = 0"
+    return text
+
+
+def _one_spelling(text: str) -> str:
+    """XPPAUT ignores letter case. Spell each name as its definition does, or else its first use."""
+    defined = re.findall(rf"(?m)^({NAME})(?!\(0\))", text)
+    spelling = {"t": "t", "pi": "pi"}
+    for name in (*defined, *re.findall(rf"\b{NAME}", text)):
+        spelling.setdefault(name.lower(), name)
+    return re.sub(rf"\b{NAME}", lambda found: spelling[found[0].lower()], text)
