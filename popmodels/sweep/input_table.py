@@ -36,9 +36,10 @@ def read_table(
     data, notes = path.read_bytes(), list[str]()
     if workbook.is_workbook(data):
         chosen = _choose_sheet(workbook.read_sheets(data), names, sheet, notes)
-        grid, numbers = chosen.grid, chosen.numbers
+        grid, numbers, delimiter = chosen.grid, chosen.numbers, ""
     else:
-        grid, numbers = _split(file_formats.decode(data, encoding, notes), names, notes), set()
+        grid, delimiter = _split(file_formats.decode(data, encoding, notes), names, notes)
+        numbers = set()
     grid = [[cell.strip(" \t\r\n\xa0\u200b") for cell in row] for row in grid]
     grid = [row for row in grid if any(row)]
     (found, _), top = _find_header(grid, names)
@@ -54,6 +55,8 @@ def read_table(
     _refuse_second_table(grid[top], body, columns, names)
     body = _without_units_and_totals(body, columns, notes)
     rows, faults = [row[:width] for row in body], [_too_long(row, width) for row in body]
+    if delimiter == " ":
+        _mark_short_rows(rows, faults, header, columns[-1])
     _read_marks(rows, faults, columns, numbers)
     used = [i for i, name in enumerate(header) if name or any(row[i] for row in rows)]
     return Table([header[i] for i in used], [[row[i] for i in used] for row in rows], faults, notes)
@@ -63,7 +66,7 @@ def _is_number(cell: str) -> bool:
     return cell.isdigit() or bool(_DECIMAL.fullmatch(cell))
 
 
-def _split(text: str, names: Sequence[str], notes: list[str]) -> Grid:
+def _split(text: str, names: Sequence[str], notes: list[str]) -> tuple[Grid, str]:
     """Split at the delimiter that shows the most names. Spaces also pad, so they lose a tie."""
     text = file_formats.unfence(text, notes)
 
@@ -75,17 +78,33 @@ def _split(text: str, names: Sequence[str], notes: list[str]) -> Grid:
         return found, delimiter != " ", width
 
     if grid := file_formats.markdown_table(text, notes):
-        return grid
+        return grid, "|"
     delimiter = max(";\t|, ", key=merit)
     grid = file_formats.split(text, delimiter)
-    if delimiter == " ":
-        top = _find_header(grid, names)[1]
+    (found, _), top = _find_header(grid, names)
+    is_quoted = all(line.startswith('"') for line in text.splitlines() if line)
+    if found and _has_row_names(grid[top:], delimiter, is_quoted, names):
+        notes.append("Each row has one cell more than the header, so its first is a label.")
+        grid[top].insert(0, "")
+    elif delimiter == " ":
         widths = [len(list(filter(None, row))) for row in grid[top:]]
         # NumPy writes the header as a comment. A # that heads a column has cells under it.
         if grid[top][0] == "#" and widths[0] > max(widths[1:], default=0):
             notes.append("Passed over the # before the header.")
             del grid[top][0]
-    return grid
+    return grid, delimiter
+
+
+def _has_row_names(grid: Grid, delimiter: str, is_quoted: bool, names: Sequence[str]) -> bool:
+    """Whether each row begins with a name that has no heading, as in R's write.table."""
+    header, *rows = (row for row in grid if any(row))
+    if not (rows and header[-1]) or any(len(row) != len(header) + 1 for row in rows):
+        return False
+    firsts = [row[0] for row in rows]
+    if firsts in ([str(start + n) for n in range(len(rows))] for start in (0, 1)):
+        return is_quoted or delimiter != ","  # or 1,5 and 2,5 are likelier decimals
+    is_misplaced = loosely(header[0]) in map(loosely, names) and not any(map(_is_number, firsts))
+    return is_misplaced or (is_quoted and delimiter != ",")
 
 
 def _choose_sheet(
@@ -166,6 +185,15 @@ def _too_long(row: list[str], width: int) -> str:
         return ""
     extra = " | ".join(row[width:])
     return f"The row has more cells than the header ({extra}). Is a comma in it not quoted?"
+
+
+def _mark_short_rows(rows: Grid, faults: list[str], header: list[str], last: int) -> None:
+    """Spaces do not show which cell is blank. Only text after the `last` value would betray it."""
+    later = [cell for row in rows for cell in row[last + 1 :] if cell]
+    if any(header[last + 1 :]) and (not later or any(map(_is_number, later))):
+        for index, row in enumerate(rows):
+            if len([*filter(None, row)]) < len([*filter(None, header)]):
+                faults[index] = "The row has fewer cells than the header. Which one is blank?"
 
 
 def _read_marks(rows: Grid, faults: list[str], columns: list[int], numbers: set[str]) -> None:
