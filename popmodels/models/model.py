@@ -120,7 +120,8 @@ class Model:
     e taken as a constant, `literal` is the reading without that. `typed` has the rates unevaluated,
     in the order in which they were written. Equality ignores all four.
 
-    `restrictions` is what the parameters must satisfy besides their signs, such as m < 1.
+    `restrictions` is what the parameters must satisfy besides their signs, such as m < 1. `starts`
+    keeps the `start_names` of the model that this one came from.
     """
 
     species: tuple[sp.Symbol, sp.Symbol]
@@ -130,6 +131,7 @@ class Model:
     literal: "Model | None" = field(default=None, compare=False, repr=False)
     restrictions: Boolean = field(default=sp.true, repr=False)
     typed: tuple[sp.Expr, ...] | None = field(default=None, compare=False, repr=False)
+    starts: tuple[str, str] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if len(set(self.species)) != 2 or len(self.rates) != 2:
@@ -145,8 +147,10 @@ class Model:
 
     @property
     def start_names(self) -> tuple[str, str]:
-        """The names of the start values, such as u0 and w0."""
-        return f"{self.species[0]}0", f"{self.species[1]}0"
+        """The names of the start values, such as u0 and w0; or S(0), if the rates use S0."""
+        taken = {*map(str, self.species + self.parameters)}
+        x0, y0 = (f"{s}(0)" if f"{s}0" in taken else f"{s}0" for s in self.species)
+        return self.starts or (x0, y0)
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
@@ -189,7 +193,8 @@ class Model:
             literal = model.literal.at(given)
         typed = model.typed and tuple(substitute(rate, exact, as_typed) for rate in model.typed)
         kept = (r for r in sp.And.make_args(rest) if gone.isdisjoint(map(str, r.free_symbols)))
-        return Model(model.species, (f, g), defaults, model.notes, literal, sp.And(*kept), typed)
+        rest, starts = sp.And(*kept), model.start_names
+        return Model(model.species, (f, g), defaults, model.notes, literal, rest, typed, starts)
 
     def restrictions_at(self, values: Mapping[str, Any]) -> Boolean:
         """What is left of the restrictions at these values. To break one is an error."""

@@ -141,13 +141,18 @@ class Parser:
             digits = self.tokens.pop().text.translate(_RAISED)
             exponent = sp.Rational(read_number("An exponent", digits))
         elif self.take("^", "**"):
-            is_bare, exponent = self.next.text not in CLOSING, self.factor()
+            is_bare, is_signed = self.next.text not in CLOSING, self.next.text in ("+", "-")
+            exponent = self.atom() if self.source.is_xpp and not is_signed else self.factor()
+            while self.take("^", "**"):  # XPPAUT works from the left: 2^3^2 is 64
+                base, exponent = self.build(sp.Pow, base, exponent), self.atom()
             is_followed = is_bare and exponent.is_number and self.next.kind == "name"
             if first == "e" and base is sp.E and is_followed:
                 a, b = exponent, self.next.text
                 self.source.fail(place, f"This may be e^({a}*{b}) or e^({a})*{b}: write one")
         else:
             return base
+        if exponent is sp.S.Zero:
+            self.source.fail(place, "A power of zero is 1: write 1, or a name such as S_in")
         if base is sp.E:
             self.limit_exponential("exp", exponent, place)
         return self.defined(self.build(sp.Pow, base, exponent), place)
@@ -164,7 +169,9 @@ class Parser:
     def atom(self) -> sp.Expr:
         kind, name, place = self.next
         if name in CLOSING:
-            return self.bracket()[0]
+            if (value := self.bracket()[0]) is sp.S.Zero and name != "{":  # braces hold helpers
+                self.source.notes.append("A bracket is zero, which removes its term.")
+            return value
         if self.take(r"\frac"):
             return self.build(sp.Mul, self.bracket()[0], self.inverse(self.bracket()[0], place))
         if kind == "number":

@@ -20,7 +20,9 @@ _PROGRAM = (
     r"^\s*+(?:def|function|model|import) +\w+ *[^\s*/^+-]|<- *function|^\s*+return\b|NDSolve|@\("
 )
 _INDEX = r"[(\[]([0-9])[)\]]"
-_COMMAND = r"\\(?:(?:mathrm|mathit|text|operatorname)\s*\{(\w+)\}|([A-Za-z]+)(\[?))"
+# Superscripts that are no powers, as in the chemostat's inflow: S^0, S^{(0)}, S^{in}.
+_SUPERSCRIPT = LETTER + r"(?:\^(?:0(?!\.?\d)|[({]0[)}]|\{\((\d)\)\}|\{ *\\?(in)\})|⁰)"
+_COMMAND = r"\\(?:(?:mathrm|mathit|text(?:rm|it|bf)?|operatorname)\s*\{(\w+)\}|([A-Za-z]+)(\[?))"
 _ENVIRONMENT = r"\{(?:equation|align|eqnarray|gather|multline)\*?\}"
 _DISPLAYED = rf"\$\$.*?\$\$|(?<!\\)\\\[.*?\\\]|\\begin{_ENVIRONMENT}.*?\\end{_ENVIRONMENT}"
 _FORMULA = rf"(?s)({_DISPLAYED}|\$.*?\$|\\\(.*?\\\))"
@@ -28,7 +30,7 @@ _DELIMITERS = r"\A(?:\$+|\\[(\[])|(?:\$+|\\[)\]])\Z"
 _EQUALS = r"(?<![<>!])="
 # In prose, "where $m < 1$" restricts m, and "if $m < 1$" does not.
 _INEQUALITY = rf"(?=.*[<>∈])(?:[^\\]|\\(?:{GREEK}|d?frac|left|right|[,; ]))*+"
-_STIPULATES = r"(?is)(?!.*\b(?:if|when|unless)\b)\W*+(?:(?:where|with|here|and)\b.*)?"
+_STIPULATES = r"(?is)(?!.*\b(?:if|when|unless)\b)[\W\d]*+(?:(?:where|with|here|and)\b.*)?"
 
 # Each table is applied in its order.
 _COMPARISONS = {
@@ -48,14 +50,14 @@ _PLAIN = {
     r"(?m)\b(?:parameter|constant) +Real\b|^[ \t]*(?:initial +)?equation[ \t]*$": "",
     r'"[^"\n]*+"(?= *;)': "",  # Modelica's description
     r"(?m)^[ \t]*+\w+ *<- *c\((\w+ *=.*)\)": r"\1",  # R's named values
-    r"(?s)\A\s*\{([^=]*+=.*)\}[\s;]*\Z": r"\1",  # a list of equations
+    r"(?s)\A\s*\{(?![^={]*\})([^=]*+=.*)\}[\s;]*\Z": r"\1",  # a list of equations
     r"(?<![\w*/^+-])(?:where|with|and)\s+(?=[^\s=]+ *=)": "\n",
     r"< *\+?∞": "",
+    rf"(?:,|\t|  ) *\(([^()=;\n]*{RELATION}[^();\n]*)\)": r", \1 ",  # as in: (0 < m < 1)
     rf"(?:, *|(?<![\w*/^+-]))(?:where|with|and|for(?: all)?)\s+(?=[^=;\n]*{RELATION})": ",",
     rf"({LETTER})\u0307([0-9_]*)": r"\1\2'",  # a dot above
     r"\|([^|\n]+)\|": r" abs(\1)",
-    # Equations that end in (1) and (2), or in (3a) and (3b), are numbered however close these are.
-    r"(?s) \((1|[0-9.]+a)\)( *[;,\n].*) \((2|[0-9.]+b)\)(?= *(?:[;,.\n]|$))": r"\t(\1)\2\t(\3)",
+    r"(\^(?:\w|\{\w+\})|[²³]) *\( *t *\)": r"(t)\1",  # x^2(t)
 }
 _GROUP = r"((?:[^{}]|\{[^{}]*+\})*)"  # what braces hold, with one more level inside
 _LATEX = {
@@ -63,12 +65,14 @@ _LATEX = {
     r"\\(?:tag\*?|label|begin\{(?:array|alignat\*?|alignedat)\}|begin|end)\s*\{[^{}]*\}": " ",
     r"\\\\(?:\[[^\]]*\])?": "\n",
     r"(?:\\q?quad|\\eqno)\s*\([0-9.]+[a-z]?\)": " ",
-    r"\\q?quad|\\hspace\{[^{}]*\}": "\t",
+    r"\\q?quad|\\hspace\{[^{}]*\}|&\s*&": "\t",
+    rf"\\(?:under|over)brace\s*\{{{_GROUP}\}}\s*[_^]\s*\{{{_GROUP}\}}": r" \1 ",
     # A brace that gathers the equations has no partner, or an invisible one.
     r"(?s)\\left\s*(?:\\\{|\.)([^=]*+=.*)\\right\s*(?:\\\}|\.)": r"\1",
     r"\\left\s*\|": " abs(",
     r"\\right\s*\|": ")",
-    r"\\(?:left|right|[Bb]igg?[lr]?|displaystyle|nonumber|notag)(?![A-Za-z])|\\[,;:! ]|[&~]": " ",
+    r"\\(?:left|right|[Bb]igg?[lr]?|(?:display|text)style|nonumber|notag)(?![A-Za-z])": " ",
+    r"\\[,;:! ]|[&~]": " ",
     r"\\\{": "(",
     r"\\\}": ")",
     r"\\(?:cdot|times)(?![A-Za-z])": "*",
@@ -78,6 +82,7 @@ _LATEX = {
     r"\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\}|\\(?:mathrm d|partial)": "d",
     r"\\mathrm\s*\{e\}(?=\^)": " exp(1)",
     r"\\(?:text|mbox)\s*\{\s*(where|with|and|for(?: all)?)\s*\}": r" \1 ",
+    r"\\(?:text(?:rm|it|bf)?|mbox|mathrm)\s*\{([^{}]*[ (:][^{}]*)\}": r"\t\1 ",  # words, not a name
     r"\s+_": "_",
     r"_(\{)?\\(?:mathrm|text|rm) *\{(\w+)\}(?(1)\})": r"_{\2}",
     r"\^\s*(?:\\prime|\{\s*\\prime\s*\})": "'",
@@ -100,7 +105,7 @@ def normalize(typed: str) -> Source:
     # Word and PDF files hold italic letters, and letters with a dot above, as single characters.
     text = re.sub("[\U0001d400-\U0001d7ffℎĊċĖėĠġİŻżȦȧȮȯḂ-ẏ]", _decompose, text).translate(_PASTED)
     notes: list[str] = []
-    if re.search(XPP, text):
+    if is_xpp := bool(re.search(XPP, text)):
         text = from_xpp(text, notes)
     text = re.sub(_COMMENT, "", text, flags=re.M)
     require_short(len(text))
@@ -111,10 +116,16 @@ def normalize(typed: str) -> Source:
         )
     text = _rewrite(text, _COMPARISONS)
     is_latex = bool(re.search(r"\\\S|\$|[_^]\{", text))
+    has_prose = bool(re.search(_FORMULA, text))
     has_stars = bool(re.search(r"\*(?![}*])", text))
     if is_latex:
         text = _rewrite(_formulas(re.sub(r"(?<!\\)%.*", "", text), notes), _LATEX)
         text = re.sub(_COMMAND, _command, text)
+    for found in re.finditer(_SUPERSCRIPT, text):
+        name = found[0][0] + (found[1] or found[2] or "0").replace("in", "_in")
+        if not re.search(rf"{name[0]}(?:_\{{?)?{name[1:]}", typed):  # or S^0 and S0 are two things
+            notes.append(f"Read {found[0]} as the name {name}, not as a power.")
+            text = re.sub(re.escape(found[0]) + r"(?!\.?[0-9])", f"{name} ", text)
     text = _rewrite(re.sub(_INTERVAL, _bounds, text), _PLAIN)
     if len(re.findall(rf"\bd\w+{_INDEX}\s*(?:=|<-)", text)) > 1:  # dy(1) = y(1)*y(2) is about y1
         text = re.sub(rf"\b({NAME}){_INDEX}", _indexed, text)
@@ -122,7 +133,8 @@ def normalize(typed: str) -> Source:
         text = re.sub(r"\bE\^", "exp(1)^", text)
     if re.search(r"/\s*d\\?(?:tau|τ)\s*=", text):  # a rescaled time
         text = re.sub(r"(?:(?<=d)|(?<!\w))\\?(?:tau|τ)\b", "t", text)
-    return Source(text, len(text) == len(typed), is_latex and not has_stars, "$" in typed, notes)
+    is_latex &= not has_stars
+    return Source(text, len(text) == len(typed), is_latex, has_prose, is_xpp, notes)
 
 
 def _rewrite(text: str, rules: dict[str, str]) -> str:

@@ -15,6 +15,7 @@ import sympy as sp
 from ..models.model import Model, as_typed, restricted, substitute
 from ..models.values import NUMBER, InputError, read_number, unknown_name
 from .expression import RESERVED, Parser, symbol
+from .labels import Labels, without_leading_labels
 from .notation import normalize
 from .products import Splitter
 from .source import CLOSING, MAX_NESTING, NAME, Source, Statement, Token, require_short, statements
@@ -36,14 +37,16 @@ def parse(text: str, names: Collection[str] | None = None) -> Model:
 
 def _read(source: Source, given: set[str], final: bool) -> tuple[Model, set[str]]:
     """The model, and the names that were read as something other than a parameter."""
+    source.text = without_leading_labels(source)
     found = statements(source)
+    found = [*map(Labels(source, found, given).removed, found)]
     rates = [s for s in found if s.kind.startswith("rate")]
     species = [rate.name for rate in rates]
     for rate in rates:
         if rate.name in (*RESERVED, "pi", "t") or species[0] == species[1]:
             source.fail(rate.place, f"{rate.name} cannot name this species: the name is taken")
     values, helpers = _definitions(source, found, species, given)
-    known = {*species, *given, *values, *helpers}
+    known = {*species, *given, *(name.replace("(0)", "0") for name in values), *helpers}
     words = {token.text for s in (*rates, *helpers.values()) for token in s.tokens}
     splitter = Splitter(source, species, known, words, final)
     writer = _Helpers(source, helpers, splitter)
@@ -60,8 +63,15 @@ def _read(source: Source, given: set[str], final: bool) -> tuple[Model, set[str]
             problem = f"This reads as the rate of {rate.name}, but no rate holds {rate.name}"
             source.fail(rate.place, f"{problem}: begin it with its species, as in x' =")
     inputs = {*map(str, model.parameters)}
-    for name in {*model.start_names, "t_end"} & {*species, *inputs}:
-        raise InputError(f"{name} names a start value or the horizon: rename it in the equations.")
+    if "t_end" in (*species, *inputs):
+        raise InputError("t_end names the horizon: rename it in the equations.")
+    for name, start in zip(species, model.start_names):
+        if start != f"{name}0":
+            source.notes.append(f"The rates use {name}0, so the start of {name} is {start}.")
+        elif f"{name}(0)" in values:
+            if start in values:
+                raise InputError(f"{start} and {name}(0) both give the start of {name}. Keep one.")
+            values[start] = values.pop(f"{name}(0)")
     inputs |= {*model.start_names, "t_end"}
     relations = []
     writer.splitter.known |= inputs
@@ -99,7 +109,7 @@ def _definitions(
             source.fail(statement.place, f"{name} has a start value but no equation")
         if is_start and text.replace("_", "") == f"{name}0".replace("_", ""):
             continue  # x(0) = x0 says nothing new
-        name += "0" * is_start
+        name += "(0)" * is_start
         if name in (*values, *helpers, *species, *RESERVED, "t"):
             source.fail(statement.place, f"{name} cannot be defined here: the name is taken")
         is_constant = not (statement.arguments or any(t.text in species for t in statement.tokens))
@@ -107,7 +117,7 @@ def _definitions(
             source.notes.append(f"{name} is the constant, whatever the text gives for it.")
         elif NUMBER.fullmatch(text) and not statement.arguments:
             values[name] = read_number(name, text)
-        elif name in (f"{species[0]}0", f"{species[1]}0", "t_end"):
+        elif is_start or name in (f"{species[0]}0", f"{species[1]}0", "t_end"):
             number = Parser(source, species, (), euler=False).read(statement.tokens)
             values[name] = read_number(name, number)
         elif name in given and is_constant:

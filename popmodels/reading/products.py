@@ -11,7 +11,7 @@ from collections.abc import Collection
 from typing import NoReturn
 
 from .expression import RESERVED, function_named
-from .source import CLOSING, GREEK, LETTER, Source, Token
+from .source import CLOSING, GREEK, LETTER, WORD, Source, Token
 
 WORD_LENGTH = 4  # this many unknown letters in one name are likelier a word, such as decay
 _SHORT_GREEK = ("mu", "nu", "xi", "pi", "eps")  # may be products, as mu is in a model of u
@@ -107,7 +107,10 @@ class Splitter:
         are_all_used = letters <= self.known | self.words
         if len(pieces) == 1 or not (letters & variables or are_all_used or self.source.is_latex):
             return self.keep(name, pieces) if 1 < len(pieces) < WORD_LENGTH else [name]
-        if letters & beside or len(letters - self.known - self.words) >= WORD_LENGTH:
+        new = letters - self.known - self.words
+        # prey and fox are words, but ceaxy ends in both species. Nobody names a parameter o.
+        is_english = re.fullmatch(WORD, name) and set(pieces[-2:]) != variables
+        if letters & beside or len(new) + bool(is_english) >= WORD_LENGTH or "o" in new:
             self.refuse(token, "*".join(pieces))
         singly = self.pieces(name, variables)
         if singly != pieces and set(singly) <= self.known:

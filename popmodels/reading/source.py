@@ -17,6 +17,8 @@ GREEK = (
     "(?i:(?:var)?(?:alpha|beta|gamma|delta|epsilon|eps|zeta|eta|theta|iota|kappa|lambda|lamda|mu|nu"
     "|xi|omicron|pi|rho|sigma|tau|upsilon|phi|chi|psi|omega))"
 )
+# What looks like a word and not like a product: prey, Foxes, ants; but not axy or aNP.
+WORD = r"(?=\w*?(?i:[^aeiou][aeiou]|s\b))(?:[A-Za-z][a-z]{2,}|[A-Z]{3,})"
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 _TOKEN = re.compile(
     r"(?P<raised>⁻?[⁰¹²³⁴-⁹]+)|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
@@ -32,7 +34,7 @@ _RATES = (
 _DEFINITION = (
     rf"\\?(?P<name>{NAME})(?: *+[(\[](?P<arguments>0|[^\W\d][\w\s,]*+|\\[\w\s,\\]++)[)\]])?"
 )
-_LEFT_SIDE = re.compile(rf"(?<![\w\\])(?:{'|'.join(_RATES)}|{_DEFINITION})\s*+(?:==|:=|<-|=)")
+LEFT_SIDE = re.compile(rf"(?<![\w\\])(?:{'|'.join(_RATES)}|{_DEFINITION})\s*+(?:==|:=|<-|=)")
 RELATION = r"(?:[<>!]=|<(?!-)|>)"
 _SIDE = r"(?:\([^()=;\n]*+\)|[^;,=<>!\n\t])++"
 _LISTED = rf"(?: *+\\?{NAME} *+,[ ,]*+(?=\\?{NAME} *+(?:,|{RELATION})))*"  # the a, of a, b > 0
@@ -41,11 +43,6 @@ _RESTRICTION = re.compile(
 )
 # What programs call the rate of x: dxdt, dx_dt, xdot, dx. An index may follow.
 _RATE_IN_CODE = re.compile(r"d(\w+?)_?dt([0-9]?)|(\w+?)_?dot([0-9]?)|d([^\W\d_]\w*)")
-# Such as (2) or (3.1), after spaces or a leader of dots or dashes. Only a tab sets off (2a).
-_EQUATION_NUMBER = re.compile(
-    r"(?<=[\w)\]}²³,.])([,.]?\s+|\s*[-.…]{3,}\s*|\s*…+\s*)"
-    r"\(([1-9][0-9]?(?:\.[0-9]+)*|(?<=\t\()[0-9.]+[ab])\)$"
-)
 
 
 class Token(NamedTuple):
@@ -71,13 +68,15 @@ class Source:
     verbatim: bool
     is_latex: bool
     has_prose: bool
+    is_xpp: bool
     notes: list[str] = field(default_factory=list)
 
-    def tokens(self, begin: int, end: int) -> list[Token]:
-        """The tokens of a stretch of the text, and a last one of the kind "end"."""
-        matches = _TOKEN.finditer(self.text, begin, end)
-        found = [Token(str(m.lastgroup), m[str(m.lastgroup)], m.start()) for m in matches]
-        return [*found, Token("end", "", end)]
+    def part(self, begin: int, text: str) -> tuple[str, list[Token]]:
+        """The `text` at `begin` without its last punctuation; and its tokens, with an "end"."""
+        text = re.sub(r"(?<![\s;,.])[\s;,.]+\Z", "", text)
+        matches = _TOKEN.finditer(text)
+        found = [Token(str(m.lastgroup), m[str(m.lastgroup)], begin + m.start()) for m in matches]
+        return text.strip(), [*found, Token("end", "", begin + len(text))]
 
     def fail(self, place: int, problem: str) -> NoReturn:
         """Raise an error that shows the text around `place`."""
@@ -98,25 +97,24 @@ def statements(source: Source) -> list[Statement]:
     text, found, restrictions = source.text, [], []
     for match in _RESTRICTION.finditer(source.text):
         begin, end = match.span()
-        right = _right_side(source, begin, match[0])
-        tokens = source.tokens(begin, begin + len(right))
-        restrictions.append(Statement("restriction", "", (), right.strip(), tokens, begin))
+        restrictions.append(Statement("restriction", "", (), *source.part(begin, match[0]), begin))
         text = text[:begin] + ";".ljust(end - begin) + text[end:]
-    sides = list(_LEFT_SIDE.finditer(text))
+    sides = list(LEFT_SIDE.finditer(text))
     for index, side in enumerate(sides):
         before = text[sides[index - 1].end() if index else 0 : side.start()]
         if not _stands_apart(side, before, sides[index - 1] if index else None):
             source.fail(side.start(), "An equation begins with x' = or dx/dt =, and nothing before")
         end = sides[index + 1].start() if side is not sides[-1] else len(text)
-        right = _right_side(source, side.end(), text[side.end() : end])
+        right = text[side.end() : end]
         if "=" in right:
             source.fail(side.end() + right.index("="), "An equation begins with x' = or dx/dt =")
         arguments = tuple(re.findall(NAME, re.sub(r"_\b", "", side["arguments"] or "")))
         kind = "start" if side["arguments"] == "0" else "definition" if side["name"] else "rate"
-        tokens = source.tokens(side.end(), side.end() + len(right))
         name = next(filter(None, side.groups()))
-        found.append(Statement(kind, name, arguments, right.strip(), tokens, side.start()))
-    found = [_as_rate(statement, found) for statement in found]
+        found.append(
+            Statement(kind, name, arguments, *source.part(side.end(), right), side.start())
+        )
+    found = [reading for statement in found for reading in _as_rate(statement, found)]
     rates = [s.name for s in found if s.kind.startswith("rate")]
     if len(rates) != 2:
         raise InputError(
@@ -137,33 +135,17 @@ def _stands_apart(side: re.Match[str], before: str, previous: re.Match[str] | No
     return not side["name"] and not re.search(r"[;,\n\t]", before.lstrip())
 
 
-def _right_side(source: Source, begin: int, right: str) -> str:
-    """The text at `begin`, without the punctuation and equation number at its end."""
-    right = right.rstrip().rstrip(";, \t\n")
-    number = _EQUATION_NUMBER.search(right)
-    if number and not re.search(
-        r"\b(?:exp|log|ln|sqrt|a?(?:sin|cos|tan)h?)$", right[: number.start()]
-    ):
-        if number[1] == " ":
-            source.fail(
-                begin + number.start(2),
-                f"({number[2]}) may number the equation or be a factor: "
-                f"delete it, or write *{number[2]}",
-            )
-        source.notes.append(f"Read ({number[2]}) as an equation's number, not as a factor.")
-        right = right[: number.start()]
-    return right.rstrip(";,. \t\n")
-
-
-def _as_rate(statement: Statement, everything: list[Statement]) -> Statement:
+def _as_rate(statement: Statement, everything: list[Statement]) -> list[Statement]:
     """dx = ... is a rate if x is in use and dx is not. delta = ... and dx = 0.1 define values."""
     code = _RATE_IN_CODE.fullmatch(statement.name)
     if statement.kind != "definition" or statement.arguments or not code:
-        return statement
-    name = "".join(filter(None, code.groups()))
-    others = {token.text for s in everything if s is not statement for token in s.tokens}
+        return [statement]
+    rate = statement._replace(kind="rate in code", name="".join(filter(None, code.groups())))
+    is_helper = any(t.text == statement.name for s in everything for t in s.tokens)
+    if is_helper and sum(s.kind == "rate" for s in everything) > 1:  # as in x' = xdot
+        return [statement]
+    if code[1] or code[3]:
+        return [rate, statement] if is_helper else [rate]
     is_formula = any(token.kind == "name" for token in statement.tokens)
-    is_in_use = any(name in s.text for s in everything) and statement.name not in others
-    if code[1] or code[3] or (is_formula and is_in_use):
-        return statement._replace(kind="rate in code", name=name)
-    return statement
+    is_in_use = any(rate.name in s.text for s in everything) and not is_helper
+    return [rate] if is_formula and is_in_use else [statement]

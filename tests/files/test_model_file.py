@@ -1,7 +1,10 @@
 """Models in files, and XPPAUT's .ode files."""
 
+import shutil
+import subprocess
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from helpers import ROOT
 
@@ -50,12 +53,51 @@ def test_an_ode_file_gives_its_model_values_and_start(tmp_path, encoding):
         ("global 1 x-1 {x=0}", "a jump"),
         ("@ meth=discrete", "discrete time"),
         ("#include more.ode", "another file"),
-        ("par a", "name=value"),
+        ("par a=1 {c}", "name=value"),
     ],
 )
 def test_what_is_no_planar_ode_is_refused(line, cause):
     with pytest.raises(pm.InputError, match=cause):
         pm.read_model(f"x'=y\ny'=-x\n{line}\ndone")
+
+
+AS_XPPAUT = {  # each with x and y at t = 1
+    "xdot=1-x\nx'=xdot\nydot=2\ny'=ydot\ninit x=1": (1, 2),
+    "x'=1\ny'=1\ninit x=1,y=5\ninit x=2\ny(0)=3\n@ total=7": (3, 4),
+    "x'=a\ny'=b\npar a,b=2\ninit x=1.5,y": (1.5, 2),
+    "x'=2^3^2\ny'=-2**2**3/2\ninit x": (64, -32),
+    "x'=1\ny'=1\npar x0=3\ninit y=1": (1, 2),
+    "x'=x0\ny'=1\npar x0=3\ninit x=1": (4, 1),
+}
+ENDING = "\n@ total=1,dt=0.01\ndone with the model\nz'=1\n"
+
+
+@pytest.mark.parametrize("text", AS_XPPAUT)
+def test_an_ode_file_means_what_it_does_to_xppaut(text):
+    model = pm.read_model(text + ENDING, warn=False)
+    start = [model.defaults[name] for name in model.start_names]
+    path = pm.trajectory(model.at_defaults(), start, model.defaults["t_end"])
+    assert path.populations[:, -1] == pytest.approx(AS_XPPAUT[text])
+
+
+@pytest.mark.skipif(not shutil.which("xppaut"), reason="XPPAUT is not installed")
+@pytest.mark.parametrize("text", AS_XPPAUT)
+def test_xppaut_agrees(tmp_path, text):
+    (tmp_path / "model.ode").write_text(text + ENDING)
+    subprocess.run(["xppaut", "model.ode", "-silent"], cwd=tmp_path, capture_output=True)
+    assert np.loadtxt(tmp_path / "output.dat")[-1] == pytest.approx([1, *AS_XPPAUT[text]])
+
+
+@pytest.mark.parametrize(
+    ("line", "note"),
+    [
+        ("par a=1/2", "Read 1/2 in full"),
+        ("x(0)=1/2", "Read 1/2 in full"),
+        ("@ dt=-0.01", "backward"),
+    ],
+)
+def test_a_note_says_where_xppaut_differs(line, note):
+    assert note in " ".join(pm.read_model(f"x'=a*y\ny'=-x\n{line}\ndone", warn=False).notes)
 
 
 @pytest.mark.parametrize(

@@ -117,8 +117,8 @@ def test_each_notation_gives_the_same_model(text):
         ("x/K y", "x*y/K", "(a/b)*c"),
         ("x   (2.1)", "x", "equation's number"),
         ("x(2) - x (3) y", "2*x - 3*x*y", "x(2) as x*2"),
-        ("x*(2) - x (2a)", "2*x - 2*a*x", ""),
-        ("x (100)", "100*x", "x(100) as x*100"),
+        ("x*(2) - x(2a)", "2*x - 2*a*x", ""),
+        ("x(100)", "100*x", "x(100) as x*100"),
         ("exp(1)^2 x", "exp(2)*x", ""),
         ("xe^x", "x*exp(x)", "xe as x*e"),
         ("x - x2", "x - 1*x2", "power x^2"),
@@ -145,6 +145,10 @@ def test_names_among_stars_stay_names():
     assert [*map(str, model.parameters)] == ["Kx", "a", "e", "max", "min", "rx"]
     assert not model.notes
     assert "a*P" in read("N' = N*(r - aP); P' = -P").notes[0]
+
+
+def test_one_rate_may_use_the_other():
+    assert read("dxdt = x*y; dydt = 1 - dxdt") == read("x' = x*y; y' = 1 - x*y")
 
 
 def test_indices_name_the_two_species():

@@ -51,7 +51,7 @@ def test_precedence():
         ("x' = x; x' = y", "name is taken"),
         ("x' = sin(t); y' = y", "cannot depend on the time"),
         ("x' = x/0; y' = y", "divides by zero"),
-        ("x' = x0 - x; y' = y", "names a start value"),
+        ("x' = t_end - x; y' = y", "names the horizon"),
         ("competiton", "Did you mean competition"),
     ],
     ids=lambda value: value[:30],

@@ -42,6 +42,8 @@ def same(one, other):
         ("; R0 = K/d; R0 > 1", [K / d > 1]),
         ("; m < M; M = 0.5", [m < sp.S.Half]),
         ("; m < 1   (2.3)", [m < 1]),
+        (", (m < 1) (2.3)", [m < 1]),
+        ("\nwhere A, K > 1 are constants.", [A > 1, K > 1]),
         ("; x, y >= 0; x(0) > 0; t > 0; m < 1", [m < 1]),
     ],
 )
@@ -56,7 +58,7 @@ def test_a_restriction_is_read_as_meant_and_round_trips(text, meant):
     ("prose", "meant"),
     [
         (r"where $x \geq 0$ is the prey, and $0 < m < 1$ its refuge.", [m > 0, m < 1]),
-        (r"$m \in (0, 1)$", [m > 0, m < 1]),
+        (r"(1.1) where $m \in (0, 1)$", [m > 0, m < 1]),
         (r"with $x(0) = x_0 \geq 0$. If $d > 1$ and $m > 2$, all die.", []),
         (r"where $R_0 > 1$ and $x \in \mathbb{R}$.", []),
     ],
