@@ -8,7 +8,7 @@ from scipy.integrate import LSODA
 from scipy.optimize import brentq
 
 from ..bifurcation.branches import Branches
-from ..integration.chart import LEAST_SHARE, Chart
+from ..integration.chart import Chart
 from ..integration.integrate import steps
 from ..models.model import Model
 from .cases import Cases
@@ -56,9 +56,8 @@ class StiffCase(Cases):
             return [u * pace, v * pace, pace]
 
         state, slope = self.state[:, 0].tolist(), self.slope[:, 0].tolist()
-        tolerance, time, idle, self.landed[0] = self.tolerance.item(), 0.0, 0, False
-        atol = [*self.plain.tolerances(tolerance), LEAST_SHARE * tolerance]
-        for solver in steps(field, state, ENDLESS, tolerance, atol, self.plain.logged):
+        time, idle, self.landed[0] = 0.0, 0, False
+        for solver in steps(self.plain, field, state, ENDLESS, self.tolerance.item()):
             self.steps += 1
             now, before, state = solver.t, state, solver.y.tolist()
             z, level = state, self.level.item()

@@ -159,8 +159,3 @@ class Chart:
             return [float(rate) if moves else 0.0 for rate, moves in zip(rates, self.moving)]
         except (ArithmeticError, ValueError, TypeError):
             return [math.nan, math.nan]
-
-    def tolerances(self, rtol: float) -> list[float]:
-        """Absolute tolerances that make `rtol` relative for every population."""
-        size = min((abs(value) for value in self.start if value), default=1.0)
-        return [rtol if log else LEAST_SHARE * rtol * min(size, 1.0) for log in self.logged]

@@ -12,7 +12,7 @@ from scipy.integrate import LSODA
 
 from ..models.model import Model
 from ..models.values import InputError
-from .chart import LARGEST_LOG, LEAST_LOG, Chart, clear_of_walls, lost_at_a_wall
+from .chart import LARGEST_LOG, LEAST_LOG, LEAST_SHARE, Chart, clear_of_walls, lost_at_a_wall
 
 MAX_STEPS = 200_000  # several seconds
 LARGEST = 1e300  # a trajectory ends before its populations overflow
@@ -30,20 +30,20 @@ SADDLE_OFFSET = 1e-5  # unseen, yet far above the tolerance
 
 
 def steps(
-    field: Callable[..., Any],
-    state: Any,
-    end: float,
-    rtol: float,
-    atol: Any,
-    logged: Sequence[bool],
+    chart: Chart, field: Callable[..., Any], state: Sequence[float], end: float, rtol: float
 ) -> Iterator[LSODA]:
     """The solver after each of its steps, until `end`, a failure, a NaN or MAX_STEPS.
 
+    The state is the chart's two coordinates. If `field` rescales time, the true time is a third.
     A rare species' logarithm rises in a straight line, along which LSODA can stride past the point
     where that species matters. Any step that multiplies one by over e^5 is redone in shorter ones.
     """
     if not all(map(math.isfinite, field(0.0, state))):
         return
+    # Absolute tolerances that make `rtol` relative for every population, and for the time.
+    size = min([1.0, *(abs(value) for value in chart.start if value)])
+    atol = [rtol if log else LEAST_SHARE * rtol * size for log in chart.logged]
+    atol += [LEAST_SHARE * rtol for _ in state[2:]]
     time, spans, solver = 0.0, [(end, math.inf)], None  # each span: its end, and its longest step
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "lsoda")  # callers report a failure in their own words
@@ -57,7 +57,7 @@ def steps(
             if solver.status == "failed" or not math.isfinite(sum(new)):
                 return
             rises = (min(b, LARGEST_LOG) - max(a, LEAST_LOG) for a, b in zip(state, new))
-            if any(log and rise > LONGEST_RISE for rise, log in zip(rises, logged)):
+            if any(log and rise > LONGEST_RISE for rise, log in zip(rises, chart.logged)):
                 spans.append((solver.t, solver.step_size / PIECES))
                 solver = None
                 continue
@@ -96,14 +96,8 @@ def trajectory(
     chart, grid = Chart(model, start, values), np.linspace(0, end, samples or 401)
     times, columns, done = [0.0], [np.array(chart.start)[:, None]], 1
     was_clear = clear_of_walls(model, np.array(chart.start), chart.numbers, TRAJECTORY_TOLERANCE)
-    for solver in steps(
-        lambda _, z: chart.velocity(z),
-        chart.origin,
-        end,
-        TRAJECTORY_TOLERANCE,
-        chart.tolerances(TRAJECTORY_TOLERANCE),
-        chart.logged,
-    ):
+    solvers = steps(chart, lambda _, z: chart.velocity(z), chart.origin, end, TRAJECTORY_TOLERANCE)
+    for solver in solvers:
         here = np.array(chart.point(solver.y))
         if lost_at_a_wall(model, was_clear, here, chart.numbers, TRAJECTORY_TOLERANCE):
             break
@@ -131,9 +125,7 @@ def orbit(
     def field(_: float, z: Sequence[float]) -> list[float]:
         return [direction * rate for rate in chart.velocity(z)]
 
-    atol = chart.tolerances(ORBIT_TOLERANCE)
-    solvers = steps(field, chart.origin, ORBIT_TIME, ORBIT_TOLERANCE, atol, chart.logged)
-    for count, solver in enumerate(solvers):
+    for count, solver in enumerate(steps(chart, field, chart.origin, ORBIT_TIME, ORBIT_TOLERANCE)):
         x, y = chart.point(solver.y)
         stride = math.hypot((x - path[-1][0]) / width, (y - path[-1][1]) / height)
         if stride > 2 * SEGMENT:
