@@ -41,11 +41,11 @@ class Fates:
     most: Any = None  # and the largest
 
     @classmethod
-    def undecided(cls, n: int) -> "Fates":
-        """Room for n fates."""
+    def undecided(cls, n: int, reason: str | None = None) -> "Fates":
+        """n undecided fates. Without a reason, they are room for those yet to be found."""
         (point, least, most), (period, time) = np.full((3, n, 2), np.nan), np.full((2, n), np.nan)
         kind = np.array(["undecided"], object).repeat(n)
-        return cls(kind, point, period, time, np.full(n, None), least, most)
+        return cls(kind, point, period, time, np.full(n, reason, object), least, most)
 
     def __getitem__(self, index: int) -> Fate:
         x, y = map(float, self.point[index])

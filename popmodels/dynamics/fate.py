@@ -49,26 +49,23 @@ def single_run(model: Model, start: Sequence[Any]) -> Fates:
     if isinstance(start, str) or len(start := tuple(start)) != 2:
         raise InputError(f"A start is two finite numbers; got {start!r}.")
     exact = [sp.Rational(read_value(*row)) for row in zip(model.start_names, start, model.species)]
-    chart, result = Chart(model, exact), Fates.undecided(1)
-    if model.is_rational:
-        at_rest = all(r.xreplace(dict(zip(model.species, exact))) == 0 for r in model.rates)
-    else:
-        at_rest = not any(chart.velocity(chart.origin))
-    if not all(map(math.isfinite, chart.velocity(chart.origin))):
-        result.reason[0] = "the rates are undefined or overflow at the start"
-    elif at_rest:
+    chart = Chart(model, exact)
+    if not all(map(math.isfinite, velocity := chart.velocity(chart.origin))):
+        return Fates.undecided(1, "the rates are undefined or overflow at the start")
+    if model.is_rational:  # exactly, since rounding can make or hide a zero
+        velocity = [rate.xreplace(dict(zip(model.species, exact))) for rate in model.rates]
+    if all(rate == 0 for rate in velocity):
+        result = Fates.undecided(1)
         result.kind[0], result.point[0] = "equilibrium", chart.start
-    else:
-        result, doubted = _follow(model, exact)
-        # Where errors were magnified, starts on either side of the orbit must share its fate.
-        for side in (1, -1) if doubted and result.kind[0] != "undecided" else ():
-            other = _follow(model, exact, side * ORBIT_ERROR * TOLERANCE)[0]
-            ours, theirs = (np.append(run.point, [run.period, run.time]) for run in (result, other))
-            same = np.allclose(ours, theirs, rtol=SAME_FATE, atol=0, equal_nan=True)
-            if other.kind != result.kind or not same:
-                result = Fates.undecided(1)
-                result.reason[0] = BOUNDARY
-                break
+        return result
+    result, doubted = _follow(model, exact)
+    # Where errors were magnified, starts on either side of the orbit must share its fate.
+    for side in (1, -1) if doubted and result.kind[0] != "undecided" else ():
+        other = _follow(model, exact, side * ORBIT_ERROR * TOLERANCE)[0]
+        ours, theirs = (np.append(run.point, [run.period, run.time]) for run in (result, other))
+        same = np.allclose(ours, theirs, rtol=SAME_FATE, atol=0, equal_nan=True)
+        if other.kind != result.kind or not same:
+            return Fates.undecided(1, BOUNDARY)
     return result
 
 
