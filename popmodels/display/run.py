@@ -90,8 +90,7 @@ class Run:
         the paper, and those in `ours` to us. "fig03" is captioned Figure 3. `instead_of` names
         what the paper describes, if the figure departs from that.
         """
-        with style.styled():
-            figure, axes = style.new_figure(panels)
+        with style.canvas(panels) as (figure, axes):
             yield axes
             style.finish(figure)
             images = {form: style.render(figure, form) for form in {"png", self._format}}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import matplotlib
+import matplotlib.style
 import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -51,18 +51,11 @@ def axes(ax: Axes | None) -> Axes:
 
 
 @contextmanager
-def styled() -> Iterator[None]:
-    """The project's Matplotlib settings, whatever the user's own are."""
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(_SETTINGS)
-        yield
-
-
-def new_figure(panels: int = 1) -> tuple[Figure, Any]:
-    """A figure with one row of panels, and its axes."""
-    figure = Figure(figsize=(6.0 if panels == 1 else 4.4 * panels, 3.6))
-    return figure, figure.subplots(1, panels)
+def canvas(panels: int) -> Iterator[tuple[Figure, Any]]:
+    """A figure with one row of panels, and its axes. The block runs in the project's style."""
+    with matplotlib.style.context(["default", _SETTINGS]):
+        figure = Figure(figsize=(6.0 if panels == 1 else 4.4 * panels, 3.6))
+        yield figure, figure.subplots(1, panels)
 
 
 def finish(figure: Figure) -> None:
@@ -95,8 +88,7 @@ def render(figure: Figure, form: str = "png") -> bytes:
 
 def picture(panels: int, draw: Callable[[list[Axes]], None], form: str = "png") -> bytes:
     """The rendered figure on whose axes `draw` has drawn."""
-    with styled():
-        figure, _ = new_figure(panels)
+    with canvas(panels) as (figure, _):
         draw(figure.axes)
         finish(figure)
         return render(figure, form)
