@@ -145,10 +145,8 @@ def separatrices(
     model: Model, saddle: Sequence[float], window: Sequence[Sequence[float]], stable: bool = True
 ) -> list[np.ndarray]:
     """The two branches of a saddle's stable or unstable manifold, each from the saddle outward."""
-    matrix = np.array(
-        model.jacobian.xreplace(dict(zip(model.species, map(sp.Float, saddle)))), float
-    )
-    values, vectors = np.linalg.eig(matrix)
+    matrix = model.jacobian.xreplace(dict(zip(model.species, map(sp.Float, saddle))))
+    values, vectors = np.linalg.eig(np.array(matrix, float))
     vector = vectors[:, values.real.argmin() if stable else values.real.argmax()].real
     vector = np.where(np.abs(vector) < ROUNDING, 0.0, vector)
     offset = SADDLE_OFFSET * vector / np.abs(vector / np.ptp(np.array(window, float), axis=1)).max()

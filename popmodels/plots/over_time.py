@@ -63,9 +63,8 @@ def perturbations(numeric: Linear, ax: Axes | None = None) -> None:
     # Long enough to show the growth or decay, and the curves well apart after each mark.
     natural = 1.5 / max(rates) if max(rates) > 0 else 3 / (-max(rates) or 1)
     times = np.linspace(0, max([natural, *(2.2 * mark[0] for mark in marks)]), 201)
-    for name, curve, style in zip(
-        numeric.names, vectorize([t], list(numeric.solution))(times), SPECIES
-    ):
+    curves = vectorize([t], list(numeric.solution))(times)
+    for name, curve, style in zip(numeric.names, curves, SPECIES):
         ax.plot(times, curve, label=label(name), **style)
     ax.axhline(0, color=FAINT, linewidth=0.8, zorder=0)
     for time, height, words, marker in marks:

@@ -87,9 +87,8 @@ def _path(path: np.ndarray, edges: np.ndarray, ax: Axes, **style: Any) -> None:
     path = np.clip(path, -1e100, 1e100)
     ax.plot(*path, zorder=4, **style)
     inside = ((path >= edges[:, :1]) & (path <= edges[:, 1:])).all(axis=0)
-    strides = np.hypot(*np.diff(path) / np.ptp(edges, axis=1, keepdims=True)) * (
-        inside[1:] & inside[:-1]
-    )
+    moves = np.diff(path) / np.ptp(edges, axis=1, keepdims=True)
+    strides = np.hypot(*moves) * (inside[1:] & inside[:-1])
     if strides.sum() > 0.05:
         i = int(np.searchsorted(strides.cumsum(), min(0.4 * strides.sum(), 0.5)))
         head = {"arrowstyle": "-|>", "color": style["color"], "shrinkA": 0, "shrinkB": 0, "lw": 0}
@@ -116,9 +115,8 @@ def orbit_family(model: Model, ax: Axes | None = None) -> None:
     elif b == 0:
         through = np.outer(np.linspace(0.4, 2.4, 6), [1, 1])
     else:  # orbits turn on the first nullcline, on one side of the growing eigenvector
-        through = np.vstack(
-            [np.outer([0.8, 1.4, 2, 2.6], [1, -a / b]), [(0, 0.6), (0, 1.4), (0, 2.2)]]
-        )
+        turns = np.outer([0.8, 1.4, 2, 2.6], [1, -a / b])
+        through = np.vstack([turns, (0, 0.6), (0, 1.4), (0, 2.2)])
         eigenlines(model, window, (0, 0), ax)
     for point in through:
         past, future = (integrate.orbit(model, point, window, back) for back in (True, False))
@@ -176,9 +174,8 @@ def fate_map(model: Model, window: Window, cells: int = 200, ax: Axes | None = N
     names = found.kind.copy()
     names[names == "equilibrium"] = "to a curve of equilibria"
     for e in equilibria(model).points:
-        names[(found.point == e.coordinates).all(axis=1)] = "to ({:.4g}, {:.4g})".format(
-            *e.coordinates
-        )
+        arrived = (found.point == e.coordinates).all(axis=1)
+        names[arrived] = "to ({:.4g}, {:.4g})".format(*e.coordinates)
     kinds, codes = np.unique(names.astype(str), return_inverse=True)
     colors = [REGIONS[(len(kinds) - 1 - i) % len(REGIONS)] for i in range(len(kinds))]
     extent = (window[0][0], window[0][1], window[1][0], window[1][1])
