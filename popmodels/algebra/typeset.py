@@ -1,6 +1,7 @@
 """Formulas in LaTeX, in the order in which a person would write them."""
 
 from collections.abc import Callable, Mapping
+from itertools import groupby
 from typing import Any
 
 import sympy as sp
@@ -56,6 +57,8 @@ def math(thing: Any) -> str:
         return (" and " if isinstance(thing, sp.And) else " or ").join(map(_clause, ordered))
     if isinstance(thing, sp.Implies):
         return f"if {_clause(thing.args[0])}, then {_clause(thing.args[1])}"
+    if isinstance(thing, sp.Equivalent):
+        return " exactly when ".join(map(_clause, thing.args))
     if _is_for_all(thing):
         return f"for all {_variables(thing)}: {math(thing.args[1])}"
     if isinstance(thing, sp.Not) and _is_for_all(denied := thing.args[0]):
@@ -81,8 +84,7 @@ def _variables(for_all: sp.Basic) -> str:
 
 
 def settings(values: Mapping[Any, Any], write: Callable[[Any], str] = str) -> str:
-    """Values by name, with equal ones in one chain: a = b = 1, c = 2."""
-    names: dict[str, list[str]] = {}
-    for name in sorted(values, key=str):
-        names.setdefault(write(values[name]), []).append(latex(sp.Symbol(str(name))))
-    return ", ".join(f"${' = '.join(these)} = {value}$" for value, these in names.items())
+    """Values in the order of their names, with equal neighbors in one chain: a = b = 1, c = 2."""
+    chains = groupby(sorted(values, key=str), lambda name: write(values[name]))
+    sides = ([*(latex(sp.Symbol(str(name))) for name in names), value] for value, names in chains)
+    return ", ".join(f"${' = '.join(chain)}$" for chain in sides)

@@ -138,7 +138,7 @@ def full_cards(records: Iterable[Record]) -> str:
 
 def verdict_line(record: Record) -> str:
     """A claim that is no erratum in one line, with any certificate or doubt under it."""
-    case = f"for {record['case']}" if record["case"] else ""
+    case = f"if {record['case']}" if record["case"] else ""
     line = " · ".join(filter(None, [_heading(record), case, record["statement"]]))
     notes = {"Certificate": _steps(record["certificate"]), "Why": record["evidence"]}
     return _quote(f"{line} {_readings([record])}", _items(notes))
@@ -148,7 +148,7 @@ def shared_line(records: Sequence[Record]) -> str:
     """Routine confirmations by their ids alone, each with any hypothesis of its own."""
     names: dict[str, list[str]] = {}
     for record in records:
-        case = f" for {record['case']}" if record["case"] else ""
+        case = f" if {record['case']}" if record["case"] else ""
         names.setdefault(badge(record), []).append(f"`{record['id']}`{case}")
     lines = (f"{verdict} · {' · '.join(these)}" for verdict, these in names.items())
     return _quote(*lines, _readings(records))

@@ -1,8 +1,8 @@
 """The ledger of one paper's claims and slips, kept by its notebook."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
@@ -224,6 +224,11 @@ class Section:
             record |= {"printed": printed or None, "reconstructed": reconstructed or None}
         self.paper._file(record, claim, both, mended, {})
 
+    def section(self, where: str, prefix: str, given: Any = (), reading: str = "") -> "Section":
+        """A part of this section, which adds to its prefix, its hypotheses and its reading."""
+        inner = self.paper.section(where, self._id(prefix), given, f"{reading} {self.reading}")
+        return replace(inner, given=[self.given, given])
+
     def finding(self, id: str, statement: str, claim: Claim, *, given: Any = ()) -> None:
         """`Paper.finding` under the section's hypotheses."""
         self.paper._find(id, statement, claim, [self.given, given])
@@ -234,12 +239,12 @@ class Section:
         derive: Callable[[Any], Claim] | None = None,
         mended: Cases | None = None,
     ) -> None:
-        """Decide a table of cases, and display those that are confirmed as a table.
+        """Decide a table of cases. Those confirmed form a table, unless a block gathers them.
 
         `derive(hypothesis)` is what really happens in a case, and corrects the printed claim.
         `mended` is the table after its slip's repair.
         """
-        with self.paper.table():
+        with self.paper.table() if self.paper._tabled is None else nullcontext():
             for name, row in printed.items():
                 case, claim = _case(row)
                 both = [self.given, case]

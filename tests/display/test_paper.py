@@ -179,7 +179,7 @@ def test_routine_confirmations_share_a_line_that_keeps_their_hypotheses(paper, s
         section.check("two", pm.holds(a**2 > b**2), given=a > b)
         section.check("three", pm.equal(a, b))
     assert "Refuted" in shown[0] and "`three`" in shown[0]
-    assert shown[1] == "> **✓ Confirmed** (proved) · `one` · `two` for $a > b$"
+    assert shown[1] == "> **✓ Confirmed** (proved) · `one` · `two` if $a > b$"
 
 
 def test_a_certificate_is_shown_once_and_recorded_each_time(paper, shown):
