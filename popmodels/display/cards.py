@@ -114,7 +114,7 @@ def _grounds(record: Record, brief: bool) -> dict[str, str | None]:
         "Our reading": record.get("reading"),
         "True exactly when": record["condition"],
         "Correction": None if only_lacks_condition else record["correction"],
-        "Certificate": _steps(record.get("certificate")),
+        "Certificate": None if brief and "repeats" in record else _steps(record["certificate"]),
     }
 
 
@@ -136,29 +136,32 @@ def full_cards(records: Iterable[Record]) -> str:
     return "\n\n".join(found)
 
 
+def _line(record: Record) -> str:
+    case = f"if {record['case']}" if record["case"] else ""
+    return " · ".join(filter(None, [_heading(record), case, record["statement"]]))
+
+
 def verdict_line(record: Record) -> str:
     """A claim that is no erratum in one line, with any certificate or doubt under it."""
-    case = f"if {record['case']}" if record["case"] else ""
-    line = " · ".join(filter(None, [_heading(record), case, record["statement"]]))
-    notes = {"Certificate": _steps(record["certificate"]), "Why": record["evidence"]}
-    return _quote(f"{line} {_readings([record])}", _items(notes))
+    notes = {"Certificate": _grounds(record, brief=True)["Certificate"], "Why": record["evidence"]}
+    return _quote(_line(record), _readings([record]), _items(notes))
 
 
 def shared_line(records: Sequence[Record]) -> str:
-    """Routine confirmations by their ids alone, each with any hypothesis of its own."""
-    names: dict[str, list[str]] = {}
-    for record in records:
-        case = f" if {record['case']}" if record["case"] else ""
-        names.setdefault(badge(record), []).append(f"`{record['id']}`{case}")
-    lines = (f"{verdict} · {' · '.join(these)}" for verdict, these in names.items())
-    return _quote(*lines, _readings(records))
+    """Routine confirmations by their ids, each with any hypothesis of its own."""
+    worded = [record for record in records if record["statement"] != record["checked"]]
+    lines: dict[str, str] = {}
+    for record in (record for record in records if record not in worded):
+        verdict, case = badge(record), f" if {record['case']}" if record["case"] else ""
+        lines[verdict] = f"{lines.get(verdict, verdict)} · `{record['id']}`{case}"
+    return _quote(*lines.values(), *map(_line, worded), _readings(records))
 
 
-def _rows(records: Sequence[Record]) -> str:
+def _rows(records: Sequence[Record], first: Record) -> str:
     places = [record["where"] for record in records]
     columns = {
         "Claim": [_ids([record]) for record in records],
-        "Place": places if len(set(places)) > 1 else [],
+        "Place": places if set(places) != {first["where"]} else [],
         "Case": [record.get("case") or "" for record in records],
         "In our words": [record["statement"] for record in records],
         "True exactly when": [record["condition"] or "" for record in records],
@@ -171,7 +174,7 @@ def _rows(records: Sequence[Record]) -> str:
 
 def verdict_table(records: Sequence[Record]) -> str:
     """Claims as rows."""
-    return f"{_rows(records)}\n\n{_readings(records)}".strip()
+    return f"{_rows(records, records[0])}\n\n{_readings(records)}".strip()
 
 
 def slip_card(errata: Sequence[Record], brief: bool = False) -> str:
@@ -187,7 +190,7 @@ def slip_card(errata: Sequence[Record], brief: bool = False) -> str:
         title = f"**{kind(errata).capitalize()}.** {first.get('mistake') or ''}"
         opening = [title, *reversed(opening)]
     others = (record for record in further if record.get("reading") != first.get("reading"))
-    return _quote(*opening, _items(grounds), _rows(further), _readings(others))
+    return _quote(*opening, _items(grounds), _rows(further, first), _readings(others))
 
 
 def ledger(claims: Sequence[Record], findings: Sequence[Record]) -> str:

@@ -34,7 +34,7 @@ class Paper:
         self._tabled: list[Record] | None = None  # its confirmations
         self._slip: dict[str, Any] = {}  # the fields of the `slip` block that is open
         self._broken: list[Record] = []  # its errata
-        self._certified: dict[str, str] = {}  # for each certificate shown, the id that it is under
+        self._certified: dict[str, str] = {}  # the first id to have each certificate
 
     def section(
         self, where: str, prefix: str = "", given: Any = (), reading: str = ""
@@ -91,7 +91,7 @@ class Paper:
         finally:
             self._slip = {}
         if self._broken:
-            self._show_slip(self._broken)
+            _emit(cards.slip_card(self._broken, brief=True), self._broken)
 
     def table(self, given: Any = sp.true) -> AbstractContextManager[None]:
         """Show the confirmations made in this block as one table.
@@ -101,7 +101,10 @@ class Paper:
         return self._gather(cards.verdict_table, given)
 
     def routine(self) -> AbstractContextManager[None]:
-        """Show the confirmations made in this block in one line, by their ids."""
+        """Show the confirmations made in this block in one line, without their certificates.
+
+        One that was put in words has a line of its own.
+        """
         return self._gather(cards.shared_line, self._given)
 
     def summary(self, models: Sequence[Model], headline: str | None, conclusion: str) -> None:
@@ -165,22 +168,16 @@ class Paper:
         self._display(record)
 
     def _display(self, record: Record) -> None:
+        if self._certified.setdefault(record["certificate"], record["id"]) != record["id"]:
+            record = {**record, "repeats": True}  # so its certificate is left to the report
         if cards.is_erratum(record) and self._slip:
             self._broken.append(record)
         elif cards.is_erratum(record):
-            self._show_slip([record])
+            _emit(cards.slip_card([record], brief=True), [record])
         elif record["verdict"] == "confirmed" and self._tabled is not None:
             self._tabled.append(record)
         else:
-            _emit(cards.verdict_line(self._unrepeated(record)), [record])
-
-    def _show_slip(self, errata: Sequence[Record]) -> None:
-        _emit(cards.slip_card([self._unrepeated(errata[0]), *errata[1:]], brief=True), errata)
-
-    def _unrepeated(self, record: Record) -> Record:
-        """The record, without its certificate if that belongs to another check."""
-        owner = self._certified.setdefault(record["certificate"], record["id"])
-        return record if owner == record["id"] else {**record, "certificate": None}
+            _emit(cards.verdict_line(record), [record])
 
 
 @dataclass(frozen=True)

@@ -178,8 +178,20 @@ def test_routine_confirmations_share_a_line_that_keeps_their_hypotheses(paper, s
         section.check("one", pm.equal(a, a))
         section.check("two", pm.holds(a**2 > b**2), given=a > b)
         section.check("three", pm.equal(a, b))
+        section.check("four", pm.equal(b, b), says="It is so.")
     assert "Refuted" in shown[0] and "`three`" in shown[0]
-    assert shown[1] == "> **✓ Confirmed** (proved) · `one` · `two` if $a > b$"
+    assert shown[1].split("\n>\n") == [
+        "> **✓ Confirmed** (proved) · `one` · `two` if $a > b$",
+        "> **✓ Confirmed** (proved) · here · `four` · It is so.",
+    ]
+
+
+def test_a_part_of_a_section_keeps_its_hypotheses(paper):
+    part = paper.section("section 2", "s2", given=a > b).section("case A", "A", given=b > 2)
+    part.check("one", pm.holds(a > 2))
+    part.finding("two", "So it is.", pm.holds(a > 3), given=b > 3)
+    assert paper.claims["s2.A.one"]["verdict"] == paper.findings["two"]["verdict"] == "confirmed"
+    assert paper.claims["s2.A.one"]["given"] == "$a > b$; $b > 2$"
 
 
 def test_a_certificate_is_shown_once_and_recorded_each_time(paper, shown):
