@@ -30,12 +30,12 @@ def mutant(folder, old, new, last):
         ("f = r1 * u * (1 - (u + w) / K1)", "f = r1 * u * (1 - (u + w) / K1)", 0),
         ("f = r1 * u * (1 - (u + w) / K1)", "f = r1 * u * (1 - (u - w) / K1)", 1),
         ("f_u, f_w = r1 / K1 * (K1 - 2", "f_u, f_w = r1 / K1 * (K1 + 2", 1),
-        ("- 2 * u - w), r1 / K1 * u", "- 2 * u - w), r2 / K1 * u", 1),
+        ("entry = r2 * (K1", "entry = r2**2 / r1 * (K1", 1),
     ],
     ids=["unchanged", "sign in the model", "another verdict", "same verdict"],
 )
 def test_nbval_catches_a_changed_model_or_formula(tmp_path, old, new, status):
-    path = mutant(tmp_path, old, new, '"partial.f_w"')
+    path = mutant(tmp_path, old, new, '"subscript"')
     line = (sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", path)
     assert ("Cell outputs differ" in run(*line, cwd=tmp_path, status=status).stdout) == bool(status)
 

@@ -81,6 +81,10 @@ def test_the_report_in_a_browser(site):
         assert page.locator("pre:visible").count() == 1  # the parameters
         page.get_by_label("Show all code").check()
         assert page.locator("pre:visible").count() == page.locator("pre").count() > 1
+        full = page.locator("details.full", has_text="Certificate:").first
+        assert full.get_by_text("Certificate:").first.is_hidden()
+        full.get_by_text("In full").click()
+        assert full.get_by_text("Certificate:").first.is_visible()
 
     assert errors == []
     assert all(url.startswith(site.as_uri()) for url in requests)
