@@ -30,8 +30,18 @@ dependencies:
   - scipy>=1.17
   - sympy>=1.13
   - traitlets>=5.14
+  # To verify the notebooks and the package:
+  - distributed>=2024.8
+  - hatchling>=1.27
+  - hypothesis>=6.100
+  - mypy>=1.11
+  - nbval>=0.11
+  - pytest-xdist>=3.6
+  - pytest>=8
+  - ruff>=0.6
   - pip
   - pip:
       - latex2mathml>=3.77
+      - playwright>=1.45
       - z3-solver>=4.13
       - --editable .

@@ -22,7 +22,7 @@ def test_the_conda_environment_matches_the_package():
     listed = {line.replace("_", "-") for line in conda + pip["pip"]}
     assert listed == {
         *PROJECT["dependencies"],
-        *PROJECT["optional-dependencies"]["lab"],
+        *sum(PROJECT["optional-dependencies"].values(), []),
         "python" + PROJECT["requires-python"],
         "pip",
         "--editable .",
