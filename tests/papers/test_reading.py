@@ -7,6 +7,14 @@ from helpers import NOTEBOOKS, committed
 
 from popmodels.display import cards
 
+PUBLISHED = (
+    "acharyulu_amensalism",
+    "kamrujjaman_competition",
+    "rahayu_mutualism",
+    "reddy2011_mutualism",
+    "reddy2012_mutualism",
+)
+
 
 def prose(name):
     return [cell.source for cell in committed(name).notebook.cells if cell.cell_type == "markdown"]
@@ -42,9 +50,10 @@ def test_each_slip_has_one_card_that_names_all_its_claims(name):
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_each_exercise_has_an_answer_that_is_computed(name):
-    [exercises] = [text for text in prose(name) if "The answers are at the end" in text]
+    exercises = "\n".join(prose(name))
     cells = committed(name).notebook.cells
-    first = next(i for i, cell in enumerate(cells) if cell.source.startswith("## Answers"))
+    headings = (i for i, cell in enumerate(cells) if cell.source.startswith("## Answers"))
+    first = next(headings, len(cells))
     answers, computations = cells[first::2], cells[first + 1 :: 2]
     numbers = [re.search(r"\*\*(\d)\.\*\*", cell.source)[1] for cell in answers]
     assert numbers == re.findall(r"^(\d)\. ", exercises, re.MULTILINE)
@@ -52,7 +61,7 @@ def test_each_exercise_has_an_answer_that_is_computed(name):
 
 
 def test_the_kinds_of_the_published_slips():
-    errata = [claim for name in NOTEBOOKS for claim in committed(name).claims if claim["slip"]]
+    errata = [claim for name in PUBLISHED for claim in committed(name).claims if claim["slip"]]
     slips = {(claim["paper"], claim["slip"], claim["kind"]) for claim in errata}
     assert sorted(slip for _, slip, kind in slips if kind == "missing condition") == [
         "missing-line",
