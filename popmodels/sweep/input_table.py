@@ -80,6 +80,8 @@ def _split(text: str, names: Sequence[str], notes: list[str]) -> tuple[Grid, str
     if grid := file_formats.markdown_table(text, notes):
         return grid, "|"
     delimiter = max(";\t|, ", key=merit)
+    if delimiter == " ":  # at the end of a line, spaces part no cells
+        text = re.sub(r"(?m)(?<! ) +(?=\r?$)", "", text)
     grid = file_formats.split(text, delimiter)
     (found, _), top = _find_header(grid, names)
     is_quoted = all(line.startswith('"') for line in text.splitlines() if line)

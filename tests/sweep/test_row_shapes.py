@@ -29,6 +29,7 @@ def test_a_remark_at_the_end_may_be_blank(read):
     [
         '"K1" "beta"\n"1" 1.5 0.25\n"2" 2 3\n',
         '"K1" "beta"\n"7" 1.5 0.25\n"4" 2 3\n',  # rows that were selected
+        '"K1" "beta"  \r\n"1" 1.5 0.25 \r\n"2" 2 3 \r\n',
         '"K1","beta"\n"1",1.5,0.25\n"2",2,3\n',
         "K1\tbeta\n1\t1.5\t0.25\n2\t2\t3\n",
         "K1 beta\nwet 1.5 0.25\ndry 2 3\n",
