@@ -15,7 +15,7 @@ from ..algebra.expressions import denominators
 from ..algebra.numeric import on_the_reals
 from ..algebra.polynomials import factor
 from ..algebra.typeset import latex
-from ..logic.prover import satisfiable
+from ..logic.prover import implies, satisfiable
 from ..logic.solver import Undecided
 from .values import InputError, read_number, unknown_name
 
@@ -84,28 +84,22 @@ def restricted(relations: Sequence[Boolean], values: Mapping[str, Any]) -> Boole
     """What `relations` still ask of the names without a value. Positive values must satisfy it."""
     named = sorted(sp.Tuple(*relations).free_symbols, key=str)
     exact = {s: sp.Rational(read_number(s.name, values[s.name])) for s in named if s.name in values}
-
-    def given(among: Iterable[sp.Symbol]) -> str:
-        return ", ".join(f"{s} = {float(exact[s]):.10g}" for s in exact if s in among)
-
     left = {}
-    for relation in (r for r in relations if r is not sp.true):
+    for relation in relations:
         try:
             left[relation] = relation.func(*(substitute(side, exact) for side in relation.args))
         except TypeError:  # a side is not a real number
             left[relation] = sp.false
-        if left[relation] is sp.false and (cause := given(relation.free_symbols)):
-            raise InputError(f"The restriction {as_text(relation)} does not hold at {cause}.")
     rest = sp.And(*left.values())
-    with suppress(Undecided):
-        if rest is not sp.true and not satisfiable(
-            sp.And(rest, *(s > 0 for s in named if s not in exact))
-        ):
-            asked = " and ".join(as_text(r) for r in left if left[r] is not sp.true)
-            raise InputError(
-                f"No positive values satisfy {asked}{' at ' * bool(exact)}{given(named)}."
-            )
-    return rest
+    if rest is sp.true or not implies(sp.And(*(s > 0 for s in rest.free_symbols)), ~rest):
+        return rest
+    broken = [r for r in left if left[r] is sp.false and r.free_symbols]
+    blamed = sp.Tuple(*(broken[:1] or [r for r in left if left[r] is not sp.true]))
+    asked = " and ".join(map(as_text, blamed))
+    at = ", ".join(f"{s} = {float(exact[s]):.10g}" for s in exact if blamed.has(s))
+    if broken:
+        raise InputError(f"The restriction {asked} does not hold at {at}.")
+    raise InputError(f"No positive values satisfy {asked}{' at ' * bool(at)}{at}.")
 
 
 @dataclass(frozen=True)
@@ -198,11 +192,9 @@ class Model:
 
     def restrictions_at(self, values: Mapping[str, Any]) -> Boolean:
         """What is left of the restrictions at these values. To break one is an error."""
-        if self.restrictions is sp.true:
-            return sp.true
-        return restricted(self.restrictions_listed, values)
+        return restricted(relations, values) if (relations := self.restrictions_listed) else sp.true
 
-    @property
+    @cached_property
     def restrictions_listed(self) -> list[Boolean]:
         return sorted(set(sp.And.make_args(self.restrictions)) - {sp.true}, key=str)
 
@@ -213,9 +205,7 @@ class Model:
         for relation in self.restrictions_listed:
             with suppress(Undecided):
                 if satisfiable((p > ends[0]) & (p < ends[1]) & ~relation):
-                    raise InputError(
-                        f"From {low} to {high}, {p} leaves the restriction {as_text(relation)}."
-                    )
+                    raise InputError(f"From {low} to {high}, {p} breaks {as_text(relation)}.")
 
     def at_defaults(self) -> "Model":
         """The model with the parameter values that its text gave."""

@@ -8,7 +8,7 @@ import re
 
 from ..models.values import NUMBER
 from .expression import FUNCTIONS
-from .source import GREEK, LEFT_SIDE, WORD, Source, Statement
+from .source import GREEK, LEFT_SIDE, WORD, Source, Statement, statements
 
 _TAG = (  # 2, 2.1, 2-1, A1, 1b, 3', iv, b, *, Eq. 2
     r"(?:[Ee]q\w*\.? *)?(?:(?:[A-Z]\.?|[AB]-)?\d+(?:\.\d+(?:-[a-f])?| ?- ?[1-9]\d*)*\.?[a-f']?"
@@ -24,22 +24,23 @@ _UNIT = (  # 0.5/day, 2 per year, 3 {kg/ha}, 4 day^-1
     rf"(?>{NUMBER.pattern})(?P<label>[\s(\[{{]*(?:1?/ ?)?(?:[a-z]{{2,}}[ /])*"
     r"(?:day|week|month|year|yr|hour|kg|km|mg)s?(?![A-Za-z_])(?:[^-+*]|(?<=[\^{(])-)*)"
 )
+_DOUBT = "{0} may label or number the equation or be a factor: delete it, or write *{0}"
 _LEADING = (  # (1), 1., Prey:, or a title above the first statement
     rf"(?<![^;\n])[ \t]*+(\({_TAG}\)|[1-9][.)]|{WORD}[\w ]*:|\A\{{?{WORD}[^=+*/^<>]*(?=\n))"
     rf"\s+(?={LEFT_SIDE.pattern})"
 )
 
 
-def without_leading_labels(source: Source) -> str:
-    """The text with blanks for what opens a statement's line, such as "(1)" or "Prey:"."""
+def unlabelled(source: Source, given: set[str]) -> list[Statement]:
+    """The statements of a text, without their labels. `given` names have values elsewhere."""
     for found in re.finditer(_LEADING, source.text):
         source.notes.append(f"Passed over {found[1][:50]!r}, as a label.")
-    return re.sub(_LEADING, lambda found: " " * len(found[0]), source.text)
+    source.text = re.sub(_LEADING, lambda found: " " * len(found[0]), source.text)
+    labelled = statements(source)
+    return [*map(_Labels(source, labelled, given).removed, labelled)]
 
 
-class Labels:
-    """Takes the labels off the statements of one text. `given` names have values elsewhere."""
-
+class _Labels:
     def __init__(self, source: Source, found: list[Statement], given: set[str]) -> None:
         rates = [s for s in found if s.kind.startswith("rate")]
         self.source, self.species = source, [rate.name for rate in rates]
@@ -66,13 +67,11 @@ class Labels:
         for pattern, judge in ((_BRACKET, self.judge_bracket), (_WORDS, self.judge_words)):
             for found in re.finditer(pattern, text):
                 is_factor, is_label = judge(found)
-                if is_factor:
-                    continue
-                if is_label:
+                if not (is_factor or is_label):
+                    place = self.begin + found.start("label")
+                    self.source.fail(place, _DOUBT.format(found["label"]))
+                if not is_factor:
                     return found
-                problem = f"{found['label']} may label or number the equation or be a factor"
-                advice = f"delete it, or write *{found['label']}"
-                self.source.fail(self.begin + found.start("label"), f"{problem}: {advice}")
         return None
 
     def names(self, text: str) -> tuple[list[str], list[str]]:

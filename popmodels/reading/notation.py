@@ -122,10 +122,11 @@ def normalize(typed: str) -> Source:
         text = _rewrite(_formulas(re.sub(r"(?<!\\)%.*", "", text), notes), _LATEX)
         text = re.sub(_COMMAND, _command, text)
     for found in re.finditer(_SUPERSCRIPT, text):
-        name = found[0][0] + (found[1] or found[2] or "0").replace("in", "_in")
-        if not re.search(rf"{name[0]}(?:_\{{?)?{name[1:]}", typed):  # or S^0 and S0 are two things
-            notes.append(f"Read {found[0]} as the name {name}, not as a power.")
-            text = re.sub(re.escape(found[0]) + r"(?!\.?[0-9])", f"{name} ", text)
+        name = found[0][0] + (found[1] or "0")
+        if found[2] or re.search(rf"{name[0]}(?:_\{{?)?{name[1]}", typed):  # S^0 beside S_0
+            name = name.removesuffix("0") + "_in"
+        notes.append(f"Read {found[0]} as the name {name}, not as a power.")
+        text = re.sub(re.escape(found[0]) + r"(?!\.?[0-9])", f"{name} ", text)
     text = _rewrite(re.sub(_INTERVAL, _bounds, text), _PLAIN)
     if len(re.findall(rf"\bd\w+{_INDEX}\s*(?:=|<-)", text)) > 1:  # dy(1) = y(1)*y(2) is about y1
         text = re.sub(rf"\b({NAME}){_INDEX}", _indexed, text)

@@ -1,7 +1,7 @@
 """Typed or pasted equations to a model. The text is parsed, never executed.
 
-The steps are: rewrite the text in one notation, cut it into statements, split the products that
-have no stars, write out the helpers, and parse the two rates.
+The steps are: rewrite the text in one notation, cut it into statements, take off their labels,
+split the products that have no stars, write out the helpers, and parse what is left.
 """
 
 import re
@@ -15,10 +15,10 @@ import sympy as sp
 from ..models.model import Model, as_typed, restricted, substitute
 from ..models.values import NUMBER, InputError, read_number, unknown_name
 from .expression import RESERVED, Parser, symbol
-from .labels import Labels, without_leading_labels
+from .labels import unlabelled
 from .notation import normalize
 from .products import Splitter
-from .source import CLOSING, MAX_NESTING, NAME, Source, Statement, Token, require_short, statements
+from .source import CLOSING, MAX_NESTING, NAME, Source, Statement, Token, require_short
 
 
 def parse(text: str, names: Collection[str] | None = None) -> Model:
@@ -37,9 +37,7 @@ def parse(text: str, names: Collection[str] | None = None) -> Model:
 
 def _read(source: Source, given: set[str], final: bool) -> tuple[Model, set[str]]:
     """The model, and the names that were read as something other than a parameter."""
-    source.text = without_leading_labels(source)
-    found = statements(source)
-    found = [*map(Labels(source, found, given).removed, found)]
+    found = unlabelled(source, given)
     rates = [s for s in found if s.kind.startswith("rate")]
     species = [rate.name for rate in rates]
     for rate in rates:
@@ -68,13 +66,13 @@ def _read(source: Source, given: set[str], final: bool) -> tuple[Model, set[str]
     for name, start in zip(species, model.start_names):
         if start != f"{name}0":
             source.notes.append(f"The rates use {name}0, so the start of {name} is {start}.")
+        elif f"{name}(0)" in values and start in values:
+            raise InputError(f"{start} and {name}(0) both give the start of {name}. Keep one.")
         elif f"{name}(0)" in values:
-            if start in values:
-                raise InputError(f"{start} and {name}(0) both give the start of {name}. Keep one.")
             values[start] = values.pop(f"{name}(0)")
     inputs |= {*model.start_names, "t_end"}
     relations = []
-    writer.splitter.known |= inputs
+    splitter.known |= inputs
     for statement in (s for s in found if s.kind == "restriction"):
         try:
             tokens = writer.write_out(splitter.split(statement.tokens))

@@ -143,8 +143,11 @@ def test_what_no_modeler_writes_is_never_silent():
     for rate, message in [("(x + y)^0", "power of zero"), ("a prey x", "may be one name")]:
         with pytest.raises(InputError, match=message):
             read(f"x' = {rate}; y' = -y")
-    with pytest.raises(InputError, match="power of zero"):  # two names that would be one
-        read("S' = S^0 - S; x' = -x; S_0 = 2")
+
+
+def test_an_inflow_and_a_start_stay_two_things():
+    model = read("S' = S^0 - S; x' = -x; S^0 = 5; S(0) = S0; S0 = 2")
+    assert model.defaults == {"S_in": 5, "S0": 2}
 
 
 @pytest.mark.parametrize("inflow", ["S^0", "S^{0}", "S^{(0)}", "S⁰", "S0", "S_{0}"])

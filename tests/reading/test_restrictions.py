@@ -124,7 +124,7 @@ def test_no_way_in_passes_a_broken_restriction(use):
 def test_a_range_may_touch_a_bound_but_not_leave_it():
     model = read(REFUGE).at(A=0.25, K=1, d=0.5)
     assert [b.value for b in pm.vary(model, "m", 0, 1).bifurcations] == pytest.approx([0.2, 0.5])
-    with pytest.raises(pm.InputError, match="From 0 to 1.5, m leaves the restriction m < 1"):
+    with pytest.raises(pm.InputError, match="From 0 to 1.5, m breaks m < 1"):
         pm.vary(model, "m", 0, 1.5)
 
 
