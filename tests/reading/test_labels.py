@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from helpers import ROOT
 
 import popmodels as pm
 from popmodels import InputError
@@ -160,6 +161,12 @@ def test_the_inflow_of_a_chemostat_is_a_parameter(inflow):
     values = {"D": 1, "m": 2, "a": 1, "S0": 5}
     assert pm.analyze(model, values).fate.point == pytest.approx((1, 4))
     assert pm.analyze(model.at(values), {"S(0)": 3}).start == (3, 2)
+
+
+def test_the_example_in_the_manual():
+    text = (ROOT / "docs/equations.md").read_text(encoding="utf-8").split("```")[1]
+    meant = "x' = r*x*(1 - x/K) - (1 - m)*x*y/(1 + x); y' = beta*(1 - m)*x*y/(1 + x) - d*y"
+    assert read(text.removeprefix("text")) == read(f"{meant}; 0 < m < 1")
 
 
 TERMS = ["a x", "b x y", "d y", "x", "y", "r x (1 - x/K)", "x y/(h + x)", "c x^2", "y (x - m)", "h"]
