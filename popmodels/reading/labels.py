@@ -24,7 +24,7 @@ _UNIT = (  # 0.5/day, 2 per year, 3 {kg/ha}, 4 day^-1
     rf"(?>{NUMBER.pattern})(?P<label>[\s(\[{{]*(?:1?/ ?)?(?:[a-z]{{2,}}[ /])*"
     r"(?:day|week|month|year|yr|hour|kg|km|mg)s?(?![A-Za-z_])(?:[^-+*]|(?<=[\^{(])-)*)"
 )
-_DOUBT = "{0} may label or number the equation or be a factor: delete it, or write *{0}"
+_DOUBT = "{} may label or number the equation or be a factor: delete it, or begin its term with it"
 _LEADING = (  # (1), 1., Prey:, or a title above the first statement
     rf"(?<![^;\n])[ \t]*+(\({_TAG}\)|[1-9][.)]|{WORD}[\w ]*:|\A\{{?{WORD}[^=+*/^<>]*(?=\n))"
     rf"\s+(?={LEFT_SIDE.pattern})"

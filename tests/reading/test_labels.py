@@ -125,7 +125,9 @@ def test_a_factor_stays_a_factor(text, meant):
     ],
 )
 def test_the_rest_is_refused_with_both_readings(end):
-    with pytest.raises(InputError, match=r"may label or number .* be a factor: .* write \*"):
+    with pytest.raises(
+        InputError, match=r"may label or number .* be a factor: delete it, or begin"
+    ):
         read(f"x' = ax - {end}; y' = -y")
 
 
