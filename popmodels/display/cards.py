@@ -114,7 +114,7 @@ def _grounds(record: Record, brief: bool) -> dict[str, str | None]:
         "Our reading": record.get("reading"),
         "True exactly when": record["condition"],
         "Correction": None if only_lacks_condition else record["correction"],
-        "Certificate": None if brief and "repeats" in record else _steps(record["certificate"]),
+        "Certificate": "" if brief and "repeats" in record else _steps(record.get("certificate")),
     }
 
 
@@ -185,6 +185,7 @@ def slip_card(errata: Sequence[Record], brief: bool = False) -> str:
         "Consequence": first["consequence"],
         "Repair": first.get("repair") and f"{first['repair']} Then {mended} confirmed.",
     }
+    grounds["Certificate"] = grounds.pop("Certificate")  # the longest item goes last
     opening = [_heading(first), f"*Counterexample:* {first['evidence']}"]
     if first["severity"] or first.get("mistake"):
         title = f"**{kind(errata).capitalize()}.** {first.get('mistake') or ''}"

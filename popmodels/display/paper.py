@@ -9,8 +9,7 @@ import sympy as sp
 
 from ..algebra.typeset import math
 from ..models.model import Model
-from ..proofs.claims import Claim
-from ..proofs.decide import ClaimError
+from ..proofs.claims import Claim, ClaimError
 from . import cards
 from .cards import Record
 from .markdown import emit
@@ -70,7 +69,8 @@ class Paper:
 
     def finding(self, id: str, statement: str, claim: Claim, *, given: Any = None) -> None:
         """Check a result of our own. It is counted apart, and it is an error if it is false."""
-        self._find(id, statement, claim, [(), self._given if given is None else given])
+        given = self._given if given is None else given
+        self.section("").finding(id, statement, claim, given=given)
 
     @contextmanager
     def slip(
@@ -144,15 +144,6 @@ class Paper:
         if records:
             _emit(layout(records), records)
 
-    def _find(self, id: str, statement: str, claim: Claim, given: Any) -> None:
-        record = judge(id, "our finding", statement, claim, given, {})
-        if cards.is_erratum(record):
-            raise ClaimError(
-                f"The finding {id} is false: {record['checked']}. {record['evidence']}"
-            )
-        _keep(self.findings, record)
-        self._display(record)
-
     def _file(
         self, record: Record, claim: Claim, given: Any, mended: Claim | None, grade: Record
     ) -> None:
@@ -216,9 +207,8 @@ class Section:
             remedy["correction"] = mended
         both = [self.given, given]
         record = judge(self._id(name), where or self.where, says, claim, both, remedy)
-        record = self._read(record, reading)
-        if printed or reconstructed:
-            record |= {"printed": printed or None, "reconstructed": reconstructed or None}
+        record = self._read(record, reading or (reconstructed and "We reconstructed the formula."))
+        record |= {"printed": printed or record["printed"], "reconstructed": reconstructed or None}
         self.paper._file(record, claim, both, mended, {})
 
     def section(self, where: str, prefix: str, given: Any = (), reading: str = "") -> "Section":
@@ -228,7 +218,11 @@ class Section:
 
     def finding(self, id: str, statement: str, claim: Claim, *, given: Any = ()) -> None:
         """`Paper.finding` under the section's hypotheses."""
-        self.paper._find(id, statement, claim, [self.given, given])
+        record = judge(id, "our finding", statement, claim, [self.given, given], {})
+        if cards.is_erratum(record):
+            raise ClaimError(f"The finding {id} is false: {claim.text}. {record['evidence']}")
+        _keep(self.paper.findings, record)
+        self.paper._display(record)
 
     def cases(
         self,

@@ -12,10 +12,7 @@ from ..proofs.claims import Claim
 from ..proofs.decide import ClaimError, decide
 from . import cards
 
-EDITORIAL = (
-    *("reconstructed", "reading"),  # of the claim
-    *("slip", "kind", "mistake", "severity", "consequence", "repair"),  # of its slip
-)
+OF_THE_SLIP = ("slip", "kind", "mistake", "severity", "consequence", "repair")
 
 
 def hypotheses(given: Any) -> tuple[Any, str]:
@@ -76,4 +73,4 @@ def judge(
         "correction": correction or None,
         "counterexample": dict(decision.counterexample) if erratum else None,
         "evidence": decision.evidence or None,
-    } | dict.fromkeys(EDITORIAL)
+    } | dict.fromkeys(["reconstructed", "reading", *OF_THE_SLIP])

@@ -41,7 +41,7 @@ def overview(results: Sequence[Result]) -> str:
             result.paper["short"],
             "; ".join(dict.fromkeys(record["where"] for record in slip)),
             f"[{cards.kind(slip)}](#{anchor})",
-            slip[0].get("mistake") or f"We could not confirm: {slip[0]['statement']}",
+            slip[0].get("mistake") or f"{cards.badge(slip[0])}: {slip[0]['statement']}",
         )
         for _, anchor, result, slip in named_slips(results)
     )
