@@ -12,7 +12,7 @@ import sympy as sp
 from flint import arb
 
 from .expressions import Undecided
-from .polynomials import Ring
+from .polynomials import Ring, coefficients, irreducibles, vanishes
 
 PRECISIONS = (128, 512, 4096)  # bits; the last still has some left if 1,000 digits cancel
 ACCURACY = 64  # bits that a value must have: more than a double holds
@@ -37,8 +37,8 @@ def value(expr: sp.Expr, at: At | None = None) -> arb:
             ball = enclose(expr, at or {})
         if ball.rel_accuracy_bits() >= ACCURACY:
             return ball
-        if bits == PRECISIONS[0] and ball.contains(0) and _is_zero(expr.xreplace(at or {})):
-            return arb(0)
+    if ball.contains(0) and _is_zero(expr.xreplace(at or {})):
+        return arb(0)
     raise Undecided(f"{expr} was shown neither to be zero nor to differ from it")
 
 
@@ -61,7 +61,7 @@ def enclose(expr: sp.Expr, at: At) -> arb:
     if expr.is_Number and expr.is_finite:
         return arb(flint.fmpq(*map(int, sp.Rational(expr).as_numer_denom())))
     if isinstance(expr, sp.CRootOf):
-        return real_roots(tuple(map(int, expr.poly.all_coeffs())), flint.ctx.prec)[expr.index]
+        return real_roots(expr.expr, flint.ctx.prec)[expr.index]
     name = expr.func.__name__
     if expr.is_Add or expr.is_Mul or expr.is_Pow or (len(expr.args) == 1 and hasattr(arb, name)):
         first, *rest = (enclose(part, at) for part in expr.args)
@@ -78,10 +78,13 @@ def enclose(expr: sp.Expr, at: At) -> arb:
 
 
 @lru_cache(maxsize=256)
-def real_roots(coefficients: tuple[int, ...], bits: int = PRECISIONS[0]) -> list[arb]:
-    """The distinct real roots in order, of the polynomial whose highest coefficient comes first."""
-    with precision(bits):
-        roots = flint.fmpz_poly(list(coefficients[::-1])).complex_roots()
+def real_roots(polynomial: sp.Expr, bits: int = PRECISIONS[0]) -> list[arb]:
+    """The distinct real roots of a polynomial in one symbol, in order."""
+    roots = []
+    for factor, _ in irreducibles(Ring(polynomial)(polynomial))[1]:
+        terms = [sum(c.coeffs()) for c in coefficients(factor, 0)]
+        with precision(bits):
+            roots += flint.fmpz_poly(terms[::-1]).complex_roots()
     return sorted((root.real for root, _ in roots if root.imag == 0), key=arb.mid)
 
 
@@ -90,10 +93,8 @@ def _is_zero(number: sp.Expr) -> bool:
     ring = Ring(number)
     top = ring(number)
     if len(ring.symbols) == 1 and isinstance(root := ring.symbols[0], sp.CRootOf):
-        powers = enumerate(root.poly.all_coeffs()[::-1])
-        return bool(top % sum(int(c) * ring.gens[root] ** n for n, c in powers) == 0)
-    if (rest := sp.expand(ring.expr(top))).is_Number:
-        return bool(rest == 0)
+        return bool(top % ring.quotient(root.expr, {root.poly.gen: root})[0] == 0)
+    rest = sp.expand(sp.expand_log(ring.expr(top), factor=True))
     with suppress(sp.polys.polyerrors.NotAlgebraic, NotImplementedError):
         return bool(sp.minimal_polynomial(rest).is_Symbol)
-    return bool(sp.simplify(rest) == 0)
+    return vanishes(sp.expand(rest.rewrite(sp.exp)))

@@ -16,7 +16,7 @@ from ..models.model import Model
 from ..stability.classify import ATTRACTING
 from ..stability.common_zeros import Family, families, own_factors, shared_factors, z
 from ..stability.equilibria import equilibria
-from ..stability.newton import SEEDS, differs, limits
+from ..stability.newton import SEEDS, differs, distinct, limits, polish
 from ..stability.nonlinear import center_reason
 
 SURE_SIGN = 1e-7  # a relative trace or determinant; near a double root, half the digits are lost
@@ -60,12 +60,14 @@ def generic_families(model: Model) -> list[Family] | None:
 
 
 @np.errstate(all="ignore")
-def branches(model: Model, values: Sequence[np.ndarray] | np.ndarray) -> Branches:
+def branches(
+    model: Model, values: Sequence[np.ndarray] | np.ndarray, seeds: np.ndarray = SEEDS
+) -> Branches:
     """The equilibria for one array of values for each of `model.parameters`.
 
     Where all the generic equilibria of a rational model are finite and simple, there is no other
     isolated one, since special values cannot raise their number. That is what `clear` checks.
-    Other models are searched. A model without parameters is one case, solved by `equilibria`.
+    Others are searched from `seeds`. One without parameters is one case, for `equilibria`.
     """
     if not model.parameters:
         known = equilibria(model).points
@@ -73,7 +75,7 @@ def branches(model: Model, values: Sequence[np.ndarray] | np.ndarray) -> Branche
         exact = np.array([e.stability for e in known], str)[:, None]
         return Branches(points, _jacobians(model, points, []), np.ones(1, bool), exact)
     found = generic_families(model)
-    where, clear = _search(model, values) if found is None else _solve(model, found, values)
+    where, clear = _search(model, values, seeds) if found is None else _solve(model, found, values)
     matrices, real = _jacobians(model, where, values), (where.imag == 0).all(axis=1)
     (a, b), (c, d) = matrices.transpose(1, 2, 0, 3)
     size, det = np.sqrt(abs(a) ** 2 + abs(d) ** 2 + abs(b * c)), a * d - b * c
@@ -145,7 +147,7 @@ def _solve(model: Model, found: list[Family], values: Any) -> tuple[np.ndarray, 
     return where, (signed | np.array(on_axis, bool).reshape(-1, 2, 1)).all(axis=(0, 1))
 
 
-def _search(model: Model, values: Any) -> tuple[np.ndarray, np.ndarray]:
+def _search(model: Model, values: Any, seeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The roots of each pair of nullclines, and the cases with defined rates and few roots."""
     pairs, n = list(product(*own_factors(model))), len(values[0])
     rates, isolated = _compiled(model, model.rates), not shared_factors(model)
@@ -155,7 +157,7 @@ def _search(model: Model, values: Any) -> tuple[np.ndarray, np.ndarray]:
         columns = [column[part] for column in values]
         origin = np.zeros((2, 1, len(columns[0])))  # Newton's method cannot reach it at a cusp
         origin = np.where((rates(*origin, *columns) == 0).all(axis=0) & isolated, origin, np.nan)
-        left = np.concatenate([origin, *(_newton(model, pair, columns) for pair in pairs)], axis=1)
+        left = np.hstack([origin, *(_newton(model, pair, columns, seeds) for pair in pairs)])
         unused = np.isfinite(rates(*left, *columns)).all(axis=0) & np.isfinite(left).all(axis=0)
         for point in points:  # take each case's first unused root, and strike out its repeats
             first = np.take_along_axis(left, unused.argmax(axis=0)[None, None], axis=1)
@@ -168,7 +170,18 @@ def _search(model: Model, values: Any) -> tuple[np.ndarray, np.ndarray]:
     return points[~np.isnan(points).all(axis=(1, 2))], clear
 
 
-def _newton(model: Model, pair: tuple[sp.Expr, ...], values: list[np.ndarray]) -> np.ndarray:
+def polished(model: Model, values: Sequence[float]) -> list[np.ndarray]:
+    """The equilibria that a search finds in one case, refined so that close ones stay apart."""
+    found, symbols = [], (*model.species, *model.parameters)
+    for pair in product(*own_factors(model)):
+        ends = _newton(model, pair, [np.array([value]) for value in values], SEEDS)[..., 0].T
+        rough = distinct(ends[np.isfinite(ends).all(axis=1)])
+        found += polish(pair, symbols, rough, MOST_ROOTS, values)
+    rates = _compiled(model, model.rates)
+    return [root for root in distinct(found) if np.isfinite(rates(*root, *values)).all()]
+
+
+def _newton(model: Model, pair: tuple[sp.Expr, ...], values: Any, seeds: np.ndarray) -> np.ndarray:
     """Where Newton's method ends from each seed in each case: (2, seeds, n), NaN for nowhere.
 
     The seeds lie along each nullcline that is linear in a species, or failing that on a grid.
@@ -178,11 +191,11 @@ def _newton(model: Model, pair: tuple[sp.Expr, ...], values: list[np.ndarray]) -
         if (slope := factor.diff(species)) != 0 and not slope.has(species):
             solved = {species: -factor.xreplace({species: 0}) / slope}
             lines.append(tuple(s.xreplace(solved) for s in model.species))
-    grid = (SEEDS, SEEDS) if lines else np.meshgrid(SEEDS[1::2], SEEDS[1::2])
+    grid = (seeds, seeds) if lines else np.meshgrid(seeds[1::2], seeds[1::2])
     spread = np.broadcast_arrays(*(g.reshape(-1, 1) for g in grid), *values)
     rows = np.reshape(spread, (len(spread), -1))
-    seeds = (_compiled(model, line)(*rows) for line in lines or [model.species])
-    starts = np.hstack([np.vstack([points, rows[2:]]) for points in seeds])
+    placed = (_compiled(model, line)(*rows) for line in lines or [model.species])
+    starts = np.hstack([np.vstack([points, rows[2:]]) for points in placed])
     # A multiple root is kept too, so that its case is seen as unclear.
     found = limits(pair, (*model.species, *model.parameters), starts, creeping=True)
     return found[:2].reshape(2, -1, len(values[0]))

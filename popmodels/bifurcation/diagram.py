@@ -1,6 +1,6 @@
 """How the equilibria change with one parameter."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any
@@ -8,21 +8,19 @@ from typing import Any
 import numpy as np
 import scipy  # which loads its modules when they are first used
 import sympy as sp
+from flint import arb
 
-from ..algebra.balls import real_roots
-from ..algebra.balls import value as exactly
+from ..algebra.balls import enclose, precision, real_roots
 from ..algebra.expressions import determinant
-from ..algebra.numeric import vectorize
-from ..algebra.polynomials import coefficients, irreducibles
 from ..models.inputs import read_values
 from ..models.model import UNDEFINED, Model, read_value
 from ..models.values import InputError, read_number, unknown_name
 from ..stability import newton
 from ..stability.classify import smooth_pieces
-from ..stability.common_zeros import families
-from ..stability.equilibria import is_pole, real_points
+from ..stability.common_zeros import Family, z
+from ..stability.equilibria import is_pole
 from ..stability.nonlinear import lyapunov_coefficient
-from .branches import Branches, branches, generic_families
+from .branches import Branches, branches, generic_families, polished
 
 # How many equilibria meet at a bifurcation: on the side that has fewer, and on the other.
 _KINDS = {(0, 2): "fold", (2, 2): "transcritical", (1, 3): "pitchfork"}
@@ -42,10 +40,9 @@ CLOSE_SAMPLES = (1e-7, 1e-5, 1e-4, 4e-4, 1e-3)
 # A range from 0 often spans powers of ten, so a search also begins at these shares of it.
 EARLY_SAMPLES = 10.0 ** np.arange(-8, -2, 0.25)
 # A search at every value affords fewer seeds than one at a single value.
-_SIZES = 10.0 ** np.arange(-2, 4.1, 0.75)
-SEEDS = [*-_SIZES[1::2], 0, *_SIZES, -8, -5, -2, 2, 5, 8]
-NUDGES = (0.95, 1.05)  # factors that start a search to each side of a root, for a close partner
-MOST_BRANCHES = 12  # a periodic rate has equilibria without end
+SEEDS = np.r_[-100, -8, -5, -2, -0.1, 0, 10.0 ** np.arange(-3, 5.1, 0.5), 2, 5, 8]
+THINNED = 3  # every third sample is near enough to a bifurcation to lead Newton's method there
+BESIDE_BITS = 512  # a formula for a point may lose most of them where two points nearly meet
 CANDIDATE_TOLERANCE = 1e-9  # loose, since the equations are singular where branches cross
 # Each equilibrium is also found FAR gaps away. One that grows by over GROWTH from there is on its
 # way to infinity. Two that meet differ in each species by less than REACH times what they move.
@@ -100,13 +97,15 @@ def vary(model: Model, name: str, low: Any, high: Any) -> Diagram:
     low, high = (float(read_value(name, end, bound)) for end in (low, high))
     if low >= high:
         raise InputError(f"The range of {name} must run upward; got {low:g} to {high:g}.")
-    candidates = _exact_candidates(model)
-    complete = candidates is not None
+    families = generic_families(model)
+    complete = families is not None
     accuracy = EXACT if complete else SEARCHED
     values = np.linspace(low, high, accuracy.samples)
-    if candidates is None:
-        tried = np.concatenate([values, low + (high - low) * EARLY_SAMPLES])
-        candidates = _searched_candidates(model, tried, _sample(model, tried))
+    if families is not None:
+        candidates = _exact_candidates(model, families)
+    else:
+        tried = np.concatenate([values[::THINNED], low + (high - low) * EARLY_SAMPLES])
+        candidates = _searched_candidates(model, tried, branches(model, [tried], SEEDS))
     found, beside_zero = [], min([high - low, *(abs(c) for c in candidates if c and complete)])
     for value in candidates:
         if low <= value <= high and not sp.Tuple(*model.rates).subs(free, value).has(*UNDEFINED):
@@ -114,8 +113,7 @@ def vary(model: Model, name: str, low: Any, high: Any) -> Diagram:
             found += _name(model, value, gap, complete)
     close = (high - low) * np.outer([-1, 1], CLOSE_SAMPLES).ravel()
     values = np.unique(np.concatenate([values, *(b.value + close for b in found)]).clip(low, high))
-    sampled = branches(model, [values]) if complete else None
-    return Diagram(model, values, sampled or _sample(model, values), tuple(found), complete)
+    return Diagram(model, values, branches(model, [values], SEEDS), tuple(found), complete)
 
 
 def vary_from(
@@ -134,37 +132,14 @@ def vary_from(
     return diagram, {name: middle or high, **model.defaults, **given}
 
 
-def _exact_candidates(model: Model) -> list[float] | None:
+def _tests(model: Model) -> tuple[sp.Expr, sp.Expr]:
+    return determinant(model.jacobian), model.jacobian.trace()
+
+
+def _exact_candidates(model: Model, found: list[Family]) -> list[float]:
     """The values at which the determinant or trace is zero at an equilibrium, by resultants."""
-    found, roots = generic_families(model), set()
-    if found is None:
-        return None
-    for family, test in product(found, (determinant(model.jacobian), model.jacobian.trace())):
-        top, own = family.along(test, model.species)
-        for factor, _ in irreducibles(own.resultant(top, 0))[1]:  # in the parameter alone
-            powers = coefficients(factor, int(np.argmax(factor.degrees())))
-            roots |= set(map(float, real_roots(tuple(int(sum(c.coeffs())) for c in powers))))
-    return sorted(roots)
-
-
-def _sample(model: Model, values: np.ndarray) -> Branches:
-    """The equilibria that a numerical search finds at each value."""
-    symbols = (*model.species, *model.parameters)
-    grid = np.array(list(product(SEEDS, SEEDS, values))).T
-    found = [root for pair in product(*model.factors) for root in newton.roots(pair, symbols, grid)]
-    if len(values) == 1 and found:  # beside a bifurcation, each root may have a close partner
-        nudges = np.array([[x, y, 1] for x, y in product(NUDGES, repeat=2)])
-        near = (np.array(found)[:, None] * nudges).reshape(-1, 3).T
-        found += [r for pair in product(*model.factors) for r in newton.roots(pair, symbols, near)]
-    rows = np.array(newton.distinct(found)).reshape(-1, 3)
-    rows = rows[np.isfinite(vectorize(symbols, model.rates)(*rows.T)).all(axis=0)]
-    columns = [rows[rows[:, 2] == value, :2][:MOST_BRANCHES] for value in values]
-    points = np.full((max(map(len, columns)), 2, len(values)), np.nan)
-    for index, column in enumerate(columns):
-        points[: len(column), :, index] = column
-    slopes = vectorize(symbols, list(model.jacobian))
-    matrices = np.array([slopes(*point, values) for point in points])
-    return Branches(points, matrices.reshape(-1, 2, 2, len(values)), np.zeros(len(values), bool))
+    polynomials = (f.resultant(test, model.species) for f, test in product(found, _tests(model)))
+    return sorted({float(root) for polynomial in polynomials for root in real_roots(polynomial)})
 
 
 def _searched_candidates(model: Model, values: np.ndarray, sampled: Branches) -> list[float]:
@@ -172,7 +147,7 @@ def _searched_candidates(model: Model, values: np.ndarray, sampled: Branches) ->
     seeds = np.hstack([np.empty((3, 0)), *(np.vstack([point, values]) for point in sampled.points)])
     unknowns, found = (*model.species, *model.parameters), []
     for f, g in product(*model.factors):
-        for test in (determinant(model.jacobian), model.jacobian.trace()):
+        for test in _tests(model):
             found += [
                 root[2:]
                 for root in newton.roots((f, g, test), unknowns, seeds, CANDIDATE_TOLERANCE)
@@ -189,17 +164,24 @@ def _gap(value: float, candidates: list[float], usual: float) -> float:
     return min([usual, *(distance / (FAR * (REACH + 1)) for distance in distances)])
 
 
-def _beside(model: Model, value: float, exact: bool) -> np.ndarray:
+def _beside(model: Model, value: float) -> np.ndarray:
     """Rows (x, y, determinant, trace), one for each equilibrium at this value."""
-    if exact:
-        fixed = model.at({model.parameters[0]: value})
-        columns = (*model.species, determinant(fixed.jacobian), fixed.jacobian.trace())
-        places = (dict(zip(model.species, point)) for point in real_points(families(fixed)))
-        return np.reshape([[float(exactly(c, at)) for c in columns] for at in places], (-1, 4))
-    sampled = _sample(model, np.array([value]))
-    matrices = sampled.jacobians[..., 0]
-    tests = np.linalg.det(matrices), np.trace(matrices, axis1=1, axis2=2)
-    return np.column_stack([sampled.points[..., 0], *tests])
+    (parameter,), rows, tests = model.parameters, [], _tests(model)
+    with precision(BESIDE_BITS):
+        there = {parameter: sp.Rational(value)}
+        for point in _points(model, there):
+            at = there | dict(zip(model.species, point))
+            balls = (*point, *(enclose(test, at) for test in tests))
+            rows.append([0.0 if b.is_finite() and b.contains(0) else float(b) for b in balls])
+    return np.reshape(rows, (-1, 4))
+
+
+def _points(model: Model, there: dict[sp.Symbol, sp.Rational]) -> Iterator[list[arb]]:
+    if (found := generic_families(model)) is None:
+        yield from ([arb(x), arb(y)] for x, y in polished(model, [*map(float, there.values())]))
+    for family in found or ():
+        for root in real_roots(family.polynomial.as_expr().xreplace(there), BESIDE_BITS):
+            yield [enclose(coordinate, there | {z: root}) for coordinate in family.point]
 
 
 def _meetings(model: Model, value: float, gap: float, exact: bool) -> list[np.ndarray]:
@@ -209,7 +191,7 @@ def _meetings(model: Model, value: float, gap: float, exact: bool) -> list[np.nd
     """
     rows, moved = [], []
     for side in (-1, 1):
-        near, far = (_beside(model, value + side * k * gap, exact) for k in (1, FAR))
+        near, far = (_beside(model, value + side * k * gap) for k in (1, FAR))
         for row in near if len(far) else ():
             if np.abs(row[:2]).max() <= GROWTH * np.abs(far[:, :2]).max():
                 rows.append((*row, side))
@@ -255,13 +237,11 @@ def _direction(model: Model, rough: tuple[float, float, float]) -> str:
     is the same at both, whatever the units, while the rounding error of a zero shrinks. The point
     is also degenerate if it has no coefficient, as at a kink.
     """
-    (parameter,), coefficients = model.parameters, []
-    equations = (*model.rates, model.jacobian.trace())
+    equations, coefficients = (*model.rates, model.jacobian.trace()), []
     try:
         for digits in HOPF_DIGITS:
-            *point, value = newton.refine(equations, (*model.species, parameter), rough, digits)
-            f, g = (rate.xreplace({parameter: value}) for rate in model.rates)
-            pieces = smooth_pieces(Model(model.species, (f, g)), point)
+            point = newton.refine(equations, (*model.species, *model.parameters), rough, digits)
+            pieces = smooth_pieces(model, point)
             coefficients.append(lyapunov_coefficient(pieces[0], point) if len(pieces) == 1 else 0)
     except ArithmeticError:
         return "degenerate"

@@ -221,17 +221,20 @@ class Model:
             )
             raise InputError(f"No value for {', '.join(names)}.{hint}")
 
+    def place(self, point: Sequence[Any]) -> dict[sp.Symbol, sp.Expr]:
+        """The species with the coordinates of `point`, and the parameters with any further ones."""
+        return dict(zip((*self.species, *self.parameters), map(sp.S, point)))
+
     def is_defined_at(self, point: Sequence[sp.Expr]) -> bool:
         """Whether both rates are real numbers at an exact point."""
-        there = dict(zip(self.species, point))
+        there = self.place(point)
         return all(d.xreplace(there) != 0 for d in denominators(sp.Tuple(*self.rates))) and all(
             is_real_number(rate.xreplace(there)) for rate in self.rates
         )
 
     def jacobian_at(self, point: Sequence[sp.Expr]) -> sp.ImmutableMatrix:
         """The matrix of the linearization at `point`."""
-        there = dict(zip(self.species, map(sp.S, point)))
-        return self.jacobian.xreplace(there).applyfunc(sp.factor)
+        return self.jacobian.xreplace(self.place(point)).applyfunc(sp.factor)
 
     def about(self, point: Sequence[sp.Expr], offsets: Sequence[sp.Symbol]) -> sp.ImmutableMatrix:
         """The rates at `point` + `offsets`, expanded in the offsets with nothing neglected."""

@@ -67,7 +67,7 @@ def classify(model: Model, point: Sequence[sp.Expr]) -> Equilibrium:
     pieces = smooth_pieces(model, point)
     if not pieces:
         return Equilibrium((x, y), "degenerate", "undecided", (), NOT_SMOOTH)
-    there, matrix = dict(zip(model.species, point)), pieces[0].jacobian
+    there, matrix = model.place(point), pieces[0].jacobian
     matrix = matrix if model.is_rational else matrix.xreplace(there)
     model = pieces[0] if len(pieces) == 1 else model
     exact = len(pieces) == 1 and not sp.Tuple(matrix, x, y).has(sp.Float)
@@ -105,8 +105,12 @@ def smooth_pieces(model: Model, point: Sequence[sp.Expr]) -> list[Model]:
     There is one away from any kink. There are none if the rates may have no derivative: the pieces
     must all have the same value and the same finite, real Jacobian at the point.
     """
-    there = dict(zip(model.species, map(sp.S, point)))
-    if model.is_rational and not sp.Tuple(*point, *model.parameters).free_symbols:
+    there = model.place(point)
+    if (
+        model.is_rational
+        and len(point) == 2 + len(model.parameters)
+        and all(c.is_number for c in there.values())
+    ):
         return [model] if all(sign(d, there) for d in denominators(sp.Tuple(*model.rates))) else []
     pieces, first = [], None
     for rates in _pieces(sp.Tuple(*model.rates), there):

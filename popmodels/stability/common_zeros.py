@@ -29,15 +29,19 @@ class Family:
         x, y = (coordinate.xreplace({z: root}) for coordinate in self.point)
         return x, y
 
-    def along(self, expr: sp.Expr, species: Species) -> tuple[Polynomial, Polynomial]:
-        """The numerator of `expr` on the family, and the family's own polynomial: z comes first."""
-        ring = Ring(expr, own := self.polynomial.as_expr(), *self.point, first=[z])
-        return ring.quotient(expr, dict(zip(species, self.point)))[0], ring(own)
-
     def annuls(self, expr: sp.Expr, species: Species) -> bool:
         """Whether `expr` is zero on the family for all values of the parameters."""
-        top, own = self.along(expr, species)
+        _, top, own = self._along(expr, species)
         return bool(top % own == 0)
+
+    def resultant(self, expr: sp.Expr, species: Species) -> sp.Expr:
+        """A polynomial in the parameters that is zero wherever `expr` is, at one of the points."""
+        ring, top, own = self._along(expr, species)
+        return ring.expr(own.resultant(top, 0))
+
+    def _along(self, expr: sp.Expr, species: Species) -> tuple[Ring, Polynomial, Polynomial]:
+        ring = Ring(expr, own := self.polynomial.as_expr(), *self.point, first=[z])
+        return ring, ring.quotient(expr, dict(zip(species, self.point)))[0], ring(own)
 
 
 def shared_factors(model: Model) -> list[sp.Expr]:

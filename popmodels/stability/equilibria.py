@@ -87,12 +87,11 @@ def _classified(
     return Equilibria(tuple(found), tuple(map(Curve, curves)), complete, partial)
 
 
-def real_points(found: list[Family]) -> list[Point]:
-    """The real points of families without parameters."""
+def _real_points(found: list[Family]) -> list[Point]:
     points = []
     for family in found:
         own = family.polynomial
-        for index in range(len(real_roots(tuple(map(int, own.all_coeffs()))))):
+        for index in range(len(real_roots(own.as_expr()))):
             x, y = family.at_root(root := sp.rootof(own, index))
             simple = not root.has(sp.CRootOf)  # then (1 + √2)/(3 - √2) is better multiplied out
             points.append((sp.radsimp(x).expand(), sp.radsimp(y).expand()) if simple else (x, y))
@@ -100,17 +99,17 @@ def real_points(found: list[Family]) -> list[Point]:
 
 
 def _solve(model: Model) -> tuple[list[Point], list[sp.Expr]]:
-    points, curves = real_points(families(model)), []
+    points, curves = _real_points(families(model)), []
     plane = sp.Dummy(real=True), sp.Dummy(real=True)
     shared = shared_factors(model)
     for factor in shared:
-        free = factor.xreplace(dict(zip(model.species, plane)))
+        free = factor.xreplace(model.place(plane))
         if factor == 0 or _changes_sign(free, sp.true):
             curves.append(factor)
         # A factor such as x^2 + y^2 also vanishes at isolated points, which are singular on it.
         slope = next((d for d in map(factor.diff, model.species) if d != 0), sp.S.One)
         if not slope.is_number:
-            for point in real_points(intersect(factor, slope, model.species)):
+            for point in _real_points(intersect(factor, slope, model.species)):
                 if _isolated(model, shared, point) and model.is_defined_at(point):
                     known = (all(sign(a - b) == 0 for a, b in zip(point, p)) for p in points)
                     points += [] if any(known) else [point]
@@ -127,7 +126,7 @@ def _isolated(model: Model, shared: list[sp.Expr], point: Point) -> bool:
     center = (sp.Rational(str(c.evalf(2 * ISOLATION_DIGITS))) for c in point)
     radius = sp.Rational(1, 10**ISOLATION_DIGITS)
     disc = sum((v - c) ** 2 for v, c in zip(plane, center)) < radius**2
-    free = (factor.xreplace(dict(zip(model.species, plane))) for factor in shared)
+    free = (factor.xreplace(model.place(plane)) for factor in shared)
     return not any(_changes_sign(factor, disc) for factor in free)
 
 
@@ -142,7 +141,7 @@ def _search(model: Model) -> tuple[list[Point], list[sp.Expr]]:
     points = []
     for root in newton.distinct(found):
         point = _recognize(model, root)
-        gaps = (abs(factor.xreplace(dict(zip(model.species, point)))) for factor in shared)
+        gaps = (abs(factor.xreplace(model.place(point))) for factor in shared)
         regular = model.is_defined_at(point) and not is_pole(model, root.tolist(), newton.SETTLED)
         if regular and not any(gap < ON_CURVE for gap in gaps):
             points.append(point)
@@ -162,7 +161,7 @@ def is_pole(model: Model, place: Sequence[float], error: float) -> bool:
 
 
 def _is_exact_root(model: Model, point: Point) -> bool:
-    there = dict(zip(model.species, point))
+    there = model.place(point)
     return all(rate.xreplace(there) == 0 for rate in model.rates)
 
 

@@ -35,10 +35,13 @@ SPREAD_FACTOR, WIDEST_SPREAD = 3, 0.05
 
 
 @lru_cache(maxsize=64)
-def _system(equations: tuple[sp.Expr, ...], symbols: tuple[sp.Symbol, ...]) -> Any:
+def _system(equations: tuple[sp.Expr, ...], symbols: tuple[sp.Symbol, ...], arrays: bool) -> Any:
+    """The equations and then their slopes, as a function of arrays or of mpmath's numbers."""
     slopes = sp.Matrix(equations).jacobian(symbols[: len(equations)])
-    # As one power, x^p / x may have a value at 0.
-    return vectorize(symbols, [*equations, *map(sp.powsimp, slopes)])
+    if any(not power.exp.is_Rational for power in slopes.atoms(sp.Pow)):
+        slopes = slopes.applyfunc(sp.powsimp)  # as one power, x^p / x may have a value at 0
+    both = [*equations, *slopes]
+    return vectorize(symbols, both) if arrays else compile_expressions(symbols, both, "mpmath")
 
 
 @np.errstate(all="ignore")
@@ -55,7 +58,7 @@ def limits(
     out, not where the residual is small: exp(-y) has none. With `creeping`, it is also where they
     are still shrinking at the end, as beside a multiple root.
     """
-    n, system = len(equations), _system(tuple(equations), tuple(symbols))
+    n, system = len(equations), _system(tuple(equations), tuple(symbols), True)
     found, index = np.full(seeds.shape, np.nan), np.arange(seeds.shape[1])
     x, fixed, step = seeds[:n], seeds[n:], np.zeros_like(seeds[:n])
     for count in range(1, MOST_STEPS + 1):
@@ -108,20 +111,21 @@ def polish(
     symbols: Sequence[sp.Symbol],
     rough: Sequence[np.ndarray],
     most: int,
+    fixed: Sequence[float] = (),
 ) -> list[np.ndarray]:
     """The first `most` roots of a pair of equations, after more steps in high precision.
 
     Near a multiple root the equations round to zero, and many false roots gather around it.
+    `fixed` has the values of any symbols after the first two.
     """
-    slopes = sp.Matrix(equations).jacobian(symbols)
-    system = compile_expressions(symbols, [*equations, *slopes], "mpmath")
+    system = _system(tuple(equations), tuple(symbols), False)
     found: list[np.ndarray] = []
     gathered: list[tuple[np.ndarray, np.ndarray]] = []  # a root, and how far its false ones spread
     for root in rough:
         if any((np.abs(root - center) <= spread).all() for center, spread in gathered):
             continue
         with suppress(ArithmeticError, TypeError, ValueError):  # then the rough root must do
-            better = _polished(system, root)
+            better = _polished(system, [*root, *fixed])
             if better is None:
                 continue
             spread = SPREAD_FACTOR * np.abs(better - root) + SAME_ABSOLUTE
@@ -133,12 +137,12 @@ def polish(
     return found
 
 
-def _polished(system: Any, root: np.ndarray) -> np.ndarray | None:
+def _polished(system: Any, root: Sequence[float]) -> np.ndarray | None:
     """Where the steps from `root` die out, or None if they do not: it was then no root."""
     with precision(POLISH_BITS):
-        x, y = map(mpmath.mpf, root)
+        x, y, *fixed = map(mpmath.mpf, root)
         for _ in range(MOST_PRECISE_STEPS):
-            f, g, a, b, c, d = system(x, y)
+            f, g, a, b, c, d = system(x, y, *fixed)
             if not (det := a * d - b * c):
                 break
             dx, dy = (d * f - b * g) / det, (a * g - c * f) / det
@@ -154,15 +158,13 @@ def refine(
     equations: Sequence[sp.Expr], symbols: Sequence[sp.Symbol], rough: Sequence[float], digits: int
 ) -> list[sp.Float]:
     """A simple root to so many digits. Raises ArithmeticError if the steps do not settle."""
-    system = compile_expressions(symbols, equations, "mpmath")
-    slopes = compile_expressions(symbols, list(sp.Matrix(equations).jacobian(symbols)), "mpmath")
-    n = len(symbols)
+    n, system = len(symbols), _system(tuple(equations), tuple(symbols), False)
     with precision(2 * mpmath.libmp.dps_to_prec(digits)):
         x = mpmath.matrix(rough)
         for _ in range(MOST_PRECISE_STEPS):
-            if not any(residual := system(*x)):
+            if not any((values := system(*x))[:n]):
                 break
-            step = mpmath.lu_solve(np.reshape(slopes(*x), (n, n)).tolist(), residual)
+            step = mpmath.lu_solve(np.reshape(values[n:], (n, n)).tolist(), values[:n])
             x -= step
             if mpmath.norm(step) < mpmath.mpf(10) ** -digits:
                 break
@@ -171,7 +173,7 @@ def refine(
         return [sp.Float(value, digits) for value in x]
 
 
-def distinct(points: Sequence[np.ndarray]) -> list[np.ndarray]:
+def distinct(points: Sequence[np.ndarray] | np.ndarray) -> list[np.ndarray]:
     """The points without repeats, nearest the origin first."""
     if not len(points):
         return []
@@ -183,6 +185,7 @@ def distinct(points: Sequence[np.ndarray]) -> list[np.ndarray]:
     return kept
 
 
+@np.errstate(all="ignore")
 def differs(coordinates: np.ndarray, others: np.ndarray) -> np.ndarray:
     """Whether coordinates of roots differ by more than two searches for one root could."""
     return abs(coordinates - others) > SAME_RELATIVE * abs(others) + SAME_ABSOLUTE

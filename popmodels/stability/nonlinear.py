@@ -6,13 +6,15 @@ The rates must be smooth at the point; ArithmeticError says that they are not. W
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import product
+from math import factorial
 
 import sympy as sp
 
 from ..algebra.balls import is_real_number, sign
 from ..algebra.expressions import determinant, numerator
-from ..algebra.polynomials import vanishes
+from ..algebra.polynomials import cancel, vanishes
 from ..models.model import UNDEFINED, Model
 
 MAX_ORDER = 7  # of the Taylor terms that are examined; their cost grows quickly
@@ -38,7 +40,7 @@ def center_reason(model: Model, point: Sequence[sp.Expr]) -> str:
         return "the orbit equation is separable, so a quantity is conserved"
     if model.is_rational and all(coordinate != 0 for coordinate in point):
         a, b = sp.Dummy(), sp.Dummy()
-        weighted = sp.Poly(numerator(divergence + a * f / x + b * g / y), x, y)
+        weighted = sp.Poly(numerator(cancel(divergence + a * f / x + b * g / y)), x, y)
         if sp.linsolve(weighted.coeffs(), a, b):
             return "a product of powers is an integrating factor, so a quantity is conserved"
     if sp.Tuple(*point).has(sp.Float):
@@ -62,7 +64,10 @@ def lyapunov_coefficient(model: Model, point: Sequence[sp.Expr]) -> sp.Expr:
     det = determinant(matrix)
     basis = sp.Matrix([[matrix[0, 1], 0], [-matrix[0, 0], -1]])  # gives p' = -q, q' = ω²p
     f, g = (
-        {(i, j): _derivative(rate, i, j) for i, j in product(range(4), repeat=2)}
+        {
+            (i, j): rate.coeff(p, i).coeff(q, j) * factorial(i) * factorial(j)
+            for i, j in product(range(4), repeat=2)
+        }
         for rate in _in_basis(model, point, basis, 3)
     )
     cubic = f[3, 0] + g[2, 1] + det * (f[1, 2] + g[0, 3])
@@ -138,11 +143,7 @@ def _is_zero(expr: sp.Expr) -> bool:
 
 
 def _jacobian(model: Model, point: Sequence[sp.Expr]) -> sp.Matrix:
-    return model.jacobian.xreplace(dict(zip(model.species, map(sp.S, point))))
-
-
-def _derivative(polynomial: sp.Expr, i: int, j: int) -> sp.Expr:
-    return polynomial.diff(p, i, q, j).xreplace({p: sp.S.Zero, q: sp.S.Zero})
+    return model.jacobian.xreplace(model.place(point))
 
 
 def _coefficient(polynomial: sp.Expr, curve: sp.Expr, n: int) -> sp.Expr:
@@ -164,15 +165,20 @@ def _taylor(
     model: Model, point: Sequence[sp.Expr], offsets: Sequence[sp.Expr], order: int
 ) -> sp.Matrix:
     """The Taylor polynomials of the rates at `point` + `offsets`."""
-    (x, y), (dx, dy) = model.species, offsets
-    series, derivatives = sp.zeros(2, 1), {(0, 0): sp.Matrix(model.rates)}
+    (dx, dy), there, series = offsets, model.place(point), sp.zeros(2, 1)
     for i, j in product(range(order + 1), repeat=2):
         if 0 < i + j <= order:
-            derivatives[i, j] = (
-                derivatives[i, j - 1].diff(y) if j else derivatives[i - 1, 0].diff(x)
-            )
-            value = derivatives[i, j].xreplace({x: sp.S(point[0]), y: sp.S(point[1])})
+            value = _partial(model, i, j).xreplace(there)
             if value.has(*UNDEFINED) or not all(v.free_symbols or is_real_number(v) for v in value):
                 raise ArithmeticError("the rates are not smooth enough here")
-            series += value * dx**i * dy**j / (sp.factorial(i) * sp.factorial(j))
+            series += value * dx**i * dy**j / (factorial(i) * factorial(j))
     return series
+
+
+@lru_cache(maxsize=256)
+def _partial(model: Model, i: int, j: int) -> sp.ImmutableMatrix:
+    """The rates, differentiated i times by the first species and j times by the second."""
+    if i == j == 0:
+        return sp.ImmutableMatrix(model.rates)
+    lower = _partial(model, i, j - 1) if j else _partial(model, i - 1, 0)
+    return lower.applyfunc(lambda rate: rate.diff(model.species[j > 0]))

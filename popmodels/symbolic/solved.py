@@ -50,7 +50,7 @@ def branch(model: Model, point: Point) -> dict[sp.Expr, sp.Expr]:
 
 
 def _speed(model: Model, point: Point) -> sp.Tuple:
-    return sp.Tuple(*model.rates).xreplace(dict(zip(model.species, point)))
+    return sp.Tuple(*model.rates).xreplace(model.place(point))
 
 
 def _passes_through_complex(point: Point) -> bool:

@@ -77,3 +77,34 @@ def test_units_neither_add_nor_merge_bifurcations(text, high, expected):
 def test_poles_and_wide_ranges(text, low, high, expected):
     found = pm.vary(pm.read_model(text), "a", low, high).bifurcations
     assert [(b.kind, b.value) for b in found] == [(k, pytest.approx(v)) for k, v in expected]
+
+
+def test_a_hopf_point_with_a_holling_4_response():
+    """At x* = (3 - √5)/2 the prey's nullcline (1 - x/K)(1 + x²) is level if K = (1 + 3x²)/2x."""
+    model = pm.read_model("x' = x*(1 - x/K) - x*y/(1 + x^2); y' = y*(x/(1 + x^2) - 1/3)")
+    low, high = sorted(np.roots([1, -3, 1]))
+    diagram = pm.vary(model, "K", 1, 4)
+    assert diagram.complete
+    assert [(b.kind, b.value) for b in diagram.bifurcations] == [
+        ("hopf", pytest.approx((1 + 3 * low**2) / (2 * low))),
+        ("transcritical", pytest.approx(high)),
+    ]
+
+
+def test_a_parameter_in_many_terms():
+    model = pm.read_model(
+        "x' = x/2*(1 - x/2.5) - p*x*y/(1.75 + x/2 + x^2);"
+        "y' = 0.285*p*(x + 1.5)*y/(1.75 + x/2 + x^2) - y/10 - 0.15*p*y^2"
+    )
+    found = pm.vary(model, "p", 0.5, 1.6).bifurcations
+    assert [b.kind for b in found] == ["transcritical", "fold", "transcritical", "fold"]
+    expected = [0.811404, 0.896450, 0.946637, 1.400976]
+    assert [b.value for b in found] == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize(("harvest", "value"), [("1 - exp(-3*x)", 1 / 3), ("log(1 + 4*x)", 1 / 4)])
+def test_two_branches_that_cross_on_one_nullcline(harvest, value):
+    model = pm.read_model(f"x' = x*(1 - x) - h*({harvest}); y' = -y")
+    [found] = [b for b in pm.vary(model, "h", 0.1, 1.5).bifurcations if b.point == (0, 0)]
+    assert (found.kind, found.degenerate) == ("transcritical", False)
+    assert found.value == pytest.approx(value)

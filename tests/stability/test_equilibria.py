@@ -143,3 +143,26 @@ def test_a_deadline_ends_work_that_would_not():
     with pytest.raises(TimeoutError), deadline(0.05):
         while True:
             pass
+
+
+def test_cancellation_inside_an_entry_is_no_zero_eigenvalue():
+    found = solve("x' = x*(1 - x) - y*x^2/(x^2 + x + 1) - 1/5; y' = y*(x^2/(x^2 + x + 1) - 1/10)")
+    [e] = [e for e in found.points if min(e.coordinates) > 0]
+    assert (e.kind, e.stability) == ("focus", "unstable")
+    assert e.eigenvalues[0] == pytest.approx(0.03058 + 0.11938j, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x' = cot(y)*cos(x); y' = (cos(x)^2 + sin(x)^2/10)*sin(y)",
+        "x' = sin(x)*tan(y); y' = cos(y)",
+    ],
+)
+def test_a_pole_is_no_equilibrium(text):
+    assert solve(text).points == ()
+
+
+def test_nullclines_of_a_vast_degree_are_searched():
+    found = solve("x' = x^30 + y^29 - 2; y' = x^29 - y^31")
+    assert not found.complete and (1, 1) in [e.point for e in found.points]

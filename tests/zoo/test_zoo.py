@@ -1,0 +1,74 @@
+"""The package against the judge. ZOO=all runs every case, and ZOO=N a seeded sample of N."""
+
+import os
+
+import numpy as np
+import pytest
+
+import popmodels as pm
+from zoo.judge import Judge
+from zoo.terms import cases
+
+SIZE = os.environ.get("ZOO", "12")
+CASES = cases(None if SIZE == "all" else int(SIZE), int(os.environ.get("ZOO_SEED", "0")))
+pytestmark = [
+    pytest.mark.parametrize("case", CASES, ids=lambda case: case.name),
+    pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore::scipy.integrate.ODEintWarning"),
+]
+
+
+def near(a, b, error=1e-6):
+    return np.allclose(a, b, rtol=error, atol=error)
+
+
+def test_equilibria(case):
+    judge, model = Judge(case), pm.read_model(case.text).at(case.values)
+    found = pm.equilibria(model)
+    assert found.complete == model.is_rational
+    for place in judge.equilibria():
+        assert any(near(place[:2], e.coordinates) for e in found.points), f"missed {place}"
+    for e in found.points:
+        place = np.array([*e.coordinates, judge.value])
+        assert judge.at_rest(place) or not np.isfinite(judge.field(*place)).all(), e
+        if np.isfinite(matrix := judge.matrix(place)).all():
+            assert near(np.poly(e.eigenvalues), np.poly(matrix), 1e-7 * max(1, abs(matrix).max()))
+            assert judge.kind(place) in (None, (e.kind, e.stability)), e
+
+
+def test_bifurcations(case):
+    judge = Judge(case)
+    diagram = pm.vary(pm.read_model(case.text).at(case.fixed()), *case.varied)
+    assert diagram.complete == diagram.model.is_rational
+    ours = [(b, np.array([*b.point, b.value])) for b in diagram.bifurcations]
+    for kind, place in judge.bifurcations():
+        same = [b for b, at in ours if near(at, place, 1e-3) and near(b.value, place[2])]
+        assert [b.kind for b in same] == [kind] or any(map(is_special, same)), (kind, place, same)
+        if kind == "hopf":
+            assert judge.direction(place) in (None, same[0].direction)
+    for b, at in ours:
+        eigenvalues = np.linalg.eigvals(np.nan_to_num(matrix := judge.matrix(at)))
+        assert abs(eigenvalues.real).min() < 2e-3 * max(1, abs(matrix).max()), b
+        assert (b.kind == "hopf") <= bool(eigenvalues.imag.any()), b
+
+
+def is_special(b):
+    """Three branches meet, which the judge's first derivatives cannot tell from two."""
+    return b.degenerate or b.kind == "pitchfork"
+
+
+def test_fate(case):
+    judge, start = Judge(case), (0.9, 0.6)
+    fate = pm.fate(pm.read_model(case.text).at(case.values), start)
+    if fate.kind == "equilibrium":
+        path = judge.follow(start, np.r_[0, np.geomspace(1, 2000, 60)])
+        distances = np.abs(path - fate.point).max(axis=1)
+        assert np.nanmin(distances) < 1e-4 or distances[-5:].max() < 0.9 * distances[30:45].max()
+    elif fate.kind == "cycle":
+        path = judge.follow(start, [0, *(laps * fate.period for laps in (150, 150.5, 151))])
+        assert abs(np.log(path[3] / path[1])).max() < 0.02 * abs(np.log(path[2] / path[1])).max()
+    elif fate.kind == "blow-up":
+        assert abs(judge.follow(start, [0, fate.time * (1 - 1e-6)])[1]).max() > 100
+    else:
+        path = judge.follow(start, [0, 1000, 2000])
+        settled = near(path[1], path[2]) and judge.kind([*path[2], judge.value])
+        assert not (settled and path.min() > 1e-9 and judge.at_rest([*path[2], judge.value]))
