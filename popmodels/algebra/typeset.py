@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from itertools import groupby
+from string import digits
 from typing import Any
 
 import sympy as sp
@@ -84,7 +85,7 @@ def _variables(for_all: sp.Basic) -> str:
 
 
 def settings(values: Mapping[Any, Any], write: Callable[[Any], str] = str) -> str:
-    """Values in the order of their names, with equal neighbors in one chain: a = b = 1, c = 2."""
-    chains = groupby(sorted(values, key=str), lambda name: write(values[name]))
-    sides = ([*(latex(sp.Symbol(str(name))) for name in names), value] for value, names in chains)
+    """Values by name. Equal ones of one letter share a chain: a₁ = a₂ = 1, b = 1."""
+    chains = groupby(sorted(values, key=str), lambda s: (str(s).rstrip(digits), write(values[s])))
+    sides = ([*(latex(sp.Symbol(str(s))) for s in names), value] for (_, value), names in chains)
     return ", ".join(f"${' = '.join(chain)}$" for chain in sides)

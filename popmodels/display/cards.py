@@ -10,6 +10,7 @@ from .markdown import table_text
 Record = Mapping[str, Any]  # one entry of claims.json
 SIGNS = {"confirmed": "✓", "conditional": "△", "refuted": "✗", "undecided": "?"}
 KINDS = ("wrong conclusion", "missing condition", "misprint")
+FINDING = "our finding"  # the place of a result that is not the paper's
 
 
 def is_erratum(record: Record) -> bool:
@@ -119,7 +120,7 @@ def _grounds(record: Record, brief: bool) -> dict[str, str | None]:
 
 
 def _readings(records: Iterable[Record]) -> str:
-    readings = dict.fromkeys(filter(None, (record.get("reading") for record in records)))
+    readings = dict.fromkeys(filter(None, (record.get("own_reading") for record in records)))
     return f"*Our reading:* {' '.join(readings)}" if readings else ""
 
 
@@ -138,7 +139,9 @@ def full_cards(records: Iterable[Record]) -> str:
 
 def _line(record: Record) -> str:
     case = f"if {record['case']}" if record["case"] else ""
-    return " · ".join(filter(None, [_heading(record), case, record["statement"]]))
+    plain = record["where"] == FINDING or record["statement"] == record["printed"]
+    words = record["statement"] if plain else f"*in our words:* {record['statement']}"
+    return " · ".join(filter(None, [_heading(record), case, words]))
 
 
 def verdict_line(record: Record) -> str:
@@ -153,8 +156,15 @@ def shared_line(records: Sequence[Record]) -> str:
     lines: dict[str, str] = {}
     for record in (record for record in records if record not in worded):
         verdict, case = badge(record), f" if {record['case']}" if record["case"] else ""
-        lines[verdict] = f"{lines.get(verdict, verdict)} · `{record['id']}`{case}"
+        equation = f" {record['where']}" if record["where"].startswith("(") else ""
+        lines[verdict] = f"{lines.get(verdict, verdict)} · `{record['id']}`{equation}{case}"
     return _quote(*lines.values(), *map(_line, worded), _readings(records))
+
+
+def _case(record: Record, first: Record) -> str:
+    """A row's own hypotheses, and those of its section that the first claim does not have."""
+    shared = set(first["given"].split("; ")) - set(record.get("case", "").split("; "))
+    return "; ".join(given for given in record["given"].split("; ") if given not in shared)
 
 
 def _rows(records: Sequence[Record], first: Record) -> str:
@@ -162,7 +172,7 @@ def _rows(records: Sequence[Record], first: Record) -> str:
     columns = {
         "Claim": [_ids([record]) for record in records],
         "Place": places if set(places) != {first["where"]} else [],
-        "Case": [record.get("case") or "" for record in records],
+        "Case": [_case(record, first) for record in records],
         "In our words": [record["statement"] for record in records],
         "True exactly when": [record["condition"] or "" for record in records],
         "Correction": ["" if r["condition"] else r["correction"] or "" for r in records],
@@ -185,13 +195,13 @@ def slip_card(errata: Sequence[Record], brief: bool = False) -> str:
         "Consequence": first["consequence"],
         "Repair": first.get("repair") and f"{first['repair']} Then {mended} confirmed.",
     }
-    grounds["Certificate"] = grounds.pop("Certificate")  # the longest item goes last
+    certificate = grounds.pop("Certificate")  # the errata page leaves it to the notebook
+    grounds["Certificate"] = certificate if brief else None
     opening = [_heading(first), f"*Counterexample:* {first['evidence']}"]
     if first["severity"] or first.get("mistake"):
         title = f"**{kind(errata).capitalize()}.** {first.get('mistake') or ''}"
         opening = [title, *reversed(opening)]
-    others = (record for record in further if record.get("reading") != first.get("reading"))
-    return _quote(*opening, _items(grounds), _rows(further, first), _readings(others))
+    return _quote(*opening, _items(grounds), _rows(further, first), _readings(further))
 
 
 def ledger(claims: Sequence[Record], findings: Sequence[Record]) -> str:

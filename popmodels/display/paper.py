@@ -40,10 +40,11 @@ class Paper:
     ) -> "Section":
         """A part of the paper, whose claims share a place, the start of their ids and hypotheses.
 
-        `reading` says what we reconstructed or assumed, and stands under each verdict.
+        `reading` says what we reconstructed or assumed, and stands on the card of each erratum.
         """
-        if assumed := hypotheses(given)[1]:
-            emit(f"*Throughout {where}:* {assumed}.")
+        assumed = hypotheses(given)[1]
+        if text := " ".join(filter(None, [assumed and f"{assumed}.", reading.strip()])):
+            emit(f"*Throughout {where}:* {text}")
         return Section(self, where, prefix, given, reading)
 
     def check(
@@ -218,7 +219,7 @@ class Section:
 
     def finding(self, id: str, statement: str, claim: Claim, *, given: Any = ()) -> None:
         """`Paper.finding` under the section's hypotheses."""
-        record = judge(id, "our finding", statement, claim, [self.given, given], {})
+        record = judge(id, cards.FINDING, statement, claim, [self.given, given], {})
         if cards.is_erratum(record):
             raise ClaimError(f"The finding {id} is false: {claim.text}. {record['evidence']}")
         _keep(self.paper.findings, record)
@@ -229,18 +230,20 @@ class Section:
         printed: Cases,
         derive: Callable[[Any], Claim] | None = None,
         mended: Cases | None = None,
+        examples: Mapping[str, Any] | None = None,
     ) -> None:
         """Decide a table of cases. Those confirmed form a table, unless a block gathers them.
 
         `derive(hypothesis)` is what really happens in a case, and corrects the printed claim.
-        `mended` is the table after its slip's repair.
+        `mended` is the table after its slip's repair. `examples` has values for counterexamples.
         """
         with self.paper.table() if self.paper._tabled is None else nullcontext():
             for name, row in printed.items():
                 case, claim = _case(row)
                 both = [self.given, case]
                 truth = derive(hypotheses(both)[0]) if derive else None
-                record = judge(self._id(name), self.where, "", claim, both, {"correction": truth})
+                remedy = {"correction": truth, "example": (examples or {}).get(name)}
+                record = judge(self._id(name), self.where, "", claim, both, remedy)
                 new_case, new_claim = _case(mended[name]) if mended else (case, None)
                 self.paper._file(self._read(record), claim, [self.given, new_case], new_claim, {})
 
@@ -250,7 +253,8 @@ class Section:
     def _read(self, record: Record, own: str = "") -> dict[str, Any]:
         """The record with our reading. A formula that needed one is not quoted as printed."""
         reading = f"{own} {self.reading}".strip() or None
-        return {**record, "reading": reading, "printed": None if reading else record["printed"]}
+        printed = None if reading else record["printed"]
+        return {**record, "reading": reading, "own_reading": own or None, "printed": printed}
 
 
 def _emit(text: str, records: Sequence[Record]) -> None:

@@ -73,4 +73,4 @@ def judge(
         "correction": correction or None,
         "counterexample": dict(decision.counterexample) if erratum else None,
         "evidence": decision.evidence or None,
-    } | dict.fromkeys(["reconstructed", "reading", *OF_THE_SLIP])
+    } | dict.fromkeys(["reconstructed", "reading", "own_reading", *OF_THE_SLIP])

@@ -99,7 +99,7 @@ class Run:
         number = name.removeprefix("fig")
         title = f"Figure {int(number)}" if number.isdigit() else name.replace("_", " ").capitalize()
         if instead_of:
-            caption += f" The paper describes {instead_of} instead."
+            caption += f" We depart from the paper's text, which has {instead_of}."
         about = {"name": name, "title": title, "caption": caption, "instead_of": instead_of}
         display(
             {"image/png": base64.b64encode(images["png"]).decode(), "text/plain": caption},

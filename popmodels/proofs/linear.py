@@ -171,7 +171,8 @@ class Linear:
             there = {**values, **dict(zip(self.names, map(sp.re, point)))}
             size = sp.Mul(*(abs(base) ** exponent for base, exponent in powers)).xreplace(there)
             sizes.append(f"{abs(complex(size)):.3g} at $t = {time}$")
-        return f"along one orbit, the supposed constant is {sizes[0]}, but {sizes[1]}"
+        end = ", ".join(f"{float(there[name]):.3g}" for name in self.names)
+        return f"the supposed constant is {sizes[0]}, but {sizes[1]}, with the orbit at ({end})"
 
 
 def _exponentials(u: sp.MatrixBase) -> int:

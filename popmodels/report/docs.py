@@ -13,7 +13,8 @@ ERRATA_INTRODUCTION = (
     "A slip is one mistake, however many claims it breaks. A *wrong conclusion* changes something "
     "that the paper concludes. A *missing condition* leaves its claims true wherever that "
     "condition holds. No conclusion rests on a *misprint*. We worked from text extracted from the "
-    "papers, so check the place against the published page before you act on it."
+    "papers, so check the place against the published page before you act on it. A linearized "
+    "system has no scale, so its perturbations may be read as multiples of any small unit."
 )
 
 
@@ -68,7 +69,9 @@ def _departures(result: Result) -> str:
     for figure in result.figures:
         if described := figure.get("instead_of"):
             numbers.setdefault(described, []).append(figure["title"].removeprefix("Figure "))
-    groups = (f"{' and '.join(these)}, where it has {what}" for what, these in numbers.items())
+    groups = (
+        f"{' and '.join(these)}, where its text has {what}" for what, these in numbers.items()
+    )
     return "; ".join(groups)
 
 

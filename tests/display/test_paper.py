@@ -182,8 +182,21 @@ def test_routine_confirmations_share_a_line_that_keeps_their_hypotheses(paper, s
     assert "Refuted" in shown[0] and "`three`" in shown[0]
     assert shown[1].split("\n>\n") == [
         "> **✓ Confirmed** (proved) · `one` · `two` if $a > b$",
-        "> **✓ Confirmed** (proved) · here · `four` · It is so.",
+        "> **✓ Confirmed** (proved) · here · `four` · *in our words:* It is so.",
     ]
+
+
+def test_a_row_names_the_hypotheses_that_the_first_claim_lacks(paper, shown):
+    with paper.slip("name", "substantive", "The mistake.", "Its effect."):
+        paper.section("case A", given=a > b).check("one", pm.equal(a, b), given=x0 > y0)
+        paper.section("case B", given=a < b).check("two", pm.equal(a, b), given=x0 > y0)
+    assert "| `two` | case B | $a < b$; $x_{0} > y_{0}$ |" in shown[-1]
+
+
+def test_a_case_takes_its_counterexample_from_the_examples(paper):
+    values = {a: 5, b: 3, x0: 7, y0: 2}
+    paper.section("Table 1").cases(table(a, b), examples={"first": values})
+    assert paper.claims["first"]["counterexample"] == {str(s): str(v) for s, v in values.items()}
 
 
 def test_a_part_of_a_section_keeps_its_hypotheses(paper):
