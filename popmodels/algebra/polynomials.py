@@ -62,10 +62,13 @@ class Ring:
         return sp.Rational(p, q), powers
 
     def factored(self, top: Polynomial, bottom: Polynomial) -> sp.Expr:
-        number, powers = self.factors(top, bottom)
-        product = sp.Mul(*(base**n for base, n in powers.items()))
-        whole = product.is_Add and abs(number) != 1  # or SymPy would multiply 2(a + b) out
-        return sp.Mul(number, product, evaluate=not whole)
+        return multiplied(*self.factors(top, bottom))
+
+
+def multiplied(number: sp.Expr, powers: Mapping[sp.Expr, Any]) -> sp.Expr:
+    """`number` times each base to its exponent. SymPy alone would multiply 2 (a + b) out."""
+    product = sp.Mul(*(base**n for base, n in powers.items()))
+    return sp.Mul(number, product, evaluate=not (product.is_Add and abs(number) != 1))
 
 
 def _generators(expr: sp.Expr) -> Iterator[sp.Expr]:

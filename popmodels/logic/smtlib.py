@@ -88,7 +88,8 @@ class Script:
             return _apply("+" if expr.is_Add else "*", *map(self.term, expr.args))
         if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
             return _apply("*", *[self.term(expr.base)] * int(expr.exp))
-        if expr.has(sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo, *_SOMETIMES_COMPLEX):
+        doubtful = not all(term.is_extended_real for term in expr.atoms(*_SOMETIMES_COMPLEX))
+        if doubtful or expr.has(sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo):
             raise Undecided(f"{expr} is not known to be a real number")
         self.unknowns.append(u := f"u{len(self.unknowns)}")
         if expr.is_Symbol and not expr.is_integer:

@@ -5,7 +5,8 @@ limited by Z3's count of steps, never by time. It runs in a thread of its own, s
 the last-resort clock reach the caller: Z3 would lose them, or its destructors would.
 """
 
-from concurrent.futures import ThreadPoolExecutor, wait
+import threading
+from concurrent.futures import Future
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -14,6 +15,7 @@ import z3
 from ..algebra.expressions import Undecided
 
 GLANCE = 0.02  # seconds between the caller's chances to be interrupted
+PATIENCE = 1.0  # seconds to wait for an interrupted Z3, which can be deaf for minutes
 
 
 class Value(NamedTuple):
@@ -24,16 +26,24 @@ class Value(NamedTuple):
 def solve(script: str, quantified: bool, effort: int, wanted: str = "") -> list[Value] | None:
     """None if nothing satisfies an SMT-LIB script. Otherwise the value of any `wanted` name."""
     contexts: list[Any] = []
-    with ThreadPoolExecutor(1) as worker:
+    asked: Future[list[Value] | str | None] = Future()
+
+    def work() -> None:
         try:
-            asked = worker.submit(_ask, contexts, script, quantified, effort, wanted)
-            while not wait([asked], GLANCE).done:
-                pass
-        finally:
-            cleared = worker.submit(contexts.clear)
-            while not wait([cleared], GLANCE).done:
-                for context in contexts[:]:
-                    context.interrupt()
+            asked.set_result(_ask(contexts, script, quantified, effort, wanted))
+        except Exception as error:
+            asked.set_exception(error)
+        contexts.clear()
+
+    worker = threading.Thread(target=work, daemon=True)
+    worker.start()
+    try:
+        while worker.is_alive():
+            worker.join(GLANCE)
+    finally:
+        for context in contexts[:]:
+            context.interrupt()
+            worker.join(PATIENCE)
     if isinstance(answer := asked.result(), str):
         raise Undecided(f"Z3 gave up ({answer}) with a limit of {effort:,} steps")
     return answer

@@ -26,6 +26,7 @@ SAME_RELATIVE, SAME_ABSOLUTE = 1e-7, 1e-13  # doubles fix a double root to about
 
 POLISH_BITS = 400  # a root of multiplicity m is fixed to 1/m of these
 MOST_PRECISE_STEPS = 300  # at a multiple root, a step gains only a fraction of a digit
+FIRST_STEPS = 10  # after these, each step toward a root is shorter than the last
 POLISHED_STEP = 1e-19  # beyond what a double holds
 POLISHED_SMALL = 1e-3  # near the origin, the last step is smaller by up to this factor
 POLISHED_ZERO = 1e-17  # what such a last step can leave of a multiple root at zero
@@ -141,14 +142,20 @@ def _polished(system: Any, root: Sequence[float]) -> np.ndarray | None:
     """Where the steps from `root` die out, or None if they do not: it was then no root."""
     with precision(POLISH_BITS):
         x, y, *fixed = map(mpmath.mpf, root)
-        for _ in range(MOST_PRECISE_STEPS):
+        last = mpmath.inf
+        for count in range(MOST_PRECISE_STEPS):
             f, g, a, b, c, d = system(x, y, *fixed)
             if not (det := a * d - b * c):
                 break
             dx, dy = (d * f - b * g) / det, (a * g - c * f) / det
             x, y = x - dx, y - dy
-            if abs(dx) + abs(dy) < POLISHED_STEP * min(1, abs(x) + abs(y) + POLISHED_SMALL):
+            if (size := abs(dx) + abs(dy)) < POLISHED_STEP * min(
+                1, abs(x) + abs(y) + POLISHED_SMALL
+            ):
                 break
+            if size > last and count > FIRST_STEPS:
+                return None
+            last = size
         else:
             return None
         return np.array([float(v) if abs(v) > POLISHED_ZERO else 0.0 for v in (x, y)])
