@@ -10,10 +10,11 @@ import sympy as sp
 from ..algebra.typeset import math
 from ..models.model import Model
 from ..proofs.claims import Claim, ClaimError
+from ..proofs.decide import hypotheses
 from . import cards
 from .cards import Record
 from .markdown import emit
-from .records import hypotheses, judge, require_mended
+from .records import judge, require_mended
 
 SEVERITIES = ("misprint", "substantive")
 Cases = Mapping[str, Claim | tuple[Any, Claim]]  # each name's claim, after its hypothesis if any

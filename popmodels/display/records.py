@@ -3,30 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.expressions import fraction
-from ..algebra.typeset import math
 from ..proofs.claims import Claim
-from ..proofs.decide import ClaimError, decide
+from ..proofs.decide import ClaimError, decide, hypotheses
 from . import cards
 
 OF_THE_SLIP = ("slip", "kind", "mistake", "severity", "consequence", "repair")
-
-
-def hypotheses(given: Any) -> tuple[Any, str]:
-    """As one formula and as text: a condition, a claim, a dict of values, or a list of those."""
-    if isinstance(given, list | tuple):
-        parts = [hypotheses(part) for part in given]
-        return sp.And(*(formula for formula, _ in parts)), "; ".join(t for _, t in parts if t)
-    if isinstance(given, Claim):
-        return given.formula, given.text
-    if isinstance(given, Mapping):
-        exact = {s: v if isinstance(v, sp.Expr) else fraction(v) for s, v in given.items()}
-        equations = [sp.Eq(symbol, value, evaluate=False) for symbol, value in exact.items()]
-        return sp.And(*equations), math(equations)
-    return given, "" if sp.S(given) is sp.true else math(given)
 
 
 def require_mended(id: str, claim: Claim, mended: Claim | None, given: Any) -> None:
@@ -34,7 +17,7 @@ def require_mended(id: str, claim: Claim, mended: Claim | None, given: Any) -> N
         raise ClaimError(f"{id}: its slip has a repair, so give the claim's mended form.")
     if not mended.is_tied_to(claim):
         raise ClaimError(f"{id}: its mended form speaks of something else: {mended.text}")
-    decision = decide(mended, hypotheses(given)[0])
+    decision = decide(mended, given)
     if decision.verdict != "confirmed":
         raise ClaimError(
             f"{id}: the repair does not mend it. Afterward it is {decision.verdict}: "

@@ -35,16 +35,30 @@ class Decision:
     certificate: str = ""  # what a theorem's search found, to be checked by hand
 
 
+def hypotheses(given: Any) -> tuple[Any, str]:
+    """As one formula and as text: a condition, a claim, a dict of values, or a list of those."""
+    if isinstance(given, list | tuple):
+        parts = [hypotheses(part) for part in given]
+        return sp.And(*(formula for formula, _ in parts)), "; ".join(t for _, t in parts if t)
+    if isinstance(given, Claim):
+        return given.formula, given.text
+    if isinstance(given, Mapping):
+        exact = {s: v if isinstance(v, sp.Expr) else fraction(v) for s, v in given.items()}
+        equations = [sp.Eq(symbol, value, evaluate=False) for symbol, value in exact.items()]
+        return sp.And(*equations), math(equations)
+    return given, "" if sp.S(given) is sp.true else math(given)
+
+
 def decide(
     claim: Claim,
-    given: Boolean | Sequence[Boolean] = sp.true,
+    given: Any = sp.true,
     *,
     condition: Boolean | Claim | None = None,
     correction: Claim | None = None,
     example: Mapping[sp.Symbol, Any] | None = None,
     timeout: float = 30.0,
 ) -> Decision:
-    """Decide `claim` for all admissible values that satisfy `given`.
+    """Decide `claim` for all admissible values that satisfy the `hypotheses` in `given`.
 
     The other arguments matter only if the claim fails, and each is checked before it is reported.
     `condition` must be necessary and sufficient; one that is not algebraic is given as a claim
@@ -55,7 +69,7 @@ def decide(
     """
     if not claim.parts:
         raise ClaimError("The claim is empty, so nothing would be checked.")
-    given = sp.And(*given) if isinstance(given, Sequence) else given
+    given = hypotheses(given)[0]
     _require_distinct_names([claim, given, condition, correction, *(example or ())])
     try:
         with deadline(max(LAST_RESORT, SLOWEST * timeout)):
