@@ -29,6 +29,11 @@ class Analysis:
         return survey(self.model)
 
     @property
+    def partial(self) -> bool:
+        """Whether the clock stopped some of the work, so that a faster machine may find more."""
+        return self.equilibria.partial or survey(self.model).partial
+
+    @property
     def turns_negative(self) -> bool:
         """Whether a blow-up from real populations runs through negative ones, as harvests can."""
         if not (self.fate and self.fate.time and self.start and min(self.start) >= 0):
@@ -60,13 +65,15 @@ class Analysis:
             "complete": self.equilibria.complete,
             "fate": ending,
             "proved": [result.to_json(numbers=True) for result in self.proved],
+            "partial": self.partial,
         }
 
 
 def general_json(model: Model) -> dict[str, Any]:
     """The contents of scenario.json for a model whose parameters have no values."""
-    proved = [result.to_json(numbers=False) for result in survey(model)]
-    return general_equilibria(model).to_json() | {"proved": proved}
+    found, proved = general_equilibria(model), survey(model)
+    results = [result.to_json(numbers=False) for result in proved]
+    return found.to_json() | {"proved": results, "partial": found.partial or proved.partial}
 
 
 def analyze(model: Model, given: Mapping[str, Any]) -> Analysis:

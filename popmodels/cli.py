@@ -7,7 +7,6 @@ import atexit
 import gc
 import io
 import json
-import shutil
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -18,6 +17,7 @@ from typing import Any
 import click
 
 from .display import FORMATS
+from .display.terminal import activity, print_table
 from .models.catalog import CATALOG
 from .models.values import InputError
 
@@ -27,8 +27,6 @@ MODELS = (
 MODELS += "\n".join(f"{name}\n    {equations}" for name, equations in CATALOG.items())
 OBJECTS_PER_COLLECTION = 100_000  # Python's own is 700, or 2,000
 FILE = click.Path(dir_okay=False, path_type=Path)
-GAP = "   "  # between the columns of a printed table
-NARROWEST = 90  # columns that a table may always take, so that usual ones look alike everywhere
 
 
 class _Commands(click.Group):
@@ -91,19 +89,6 @@ _workers = click.option(
 )
 
 
-def _print(header: Sequence[str], rows: Sequence[Sequence[str]], remarks: Iterable[str]) -> None:
-    """A table, or a list if it would be too wide, and then the remarks."""
-    widths = [max(map(len, column)) for column in zip(header, *rows)]
-    room = max(shutil.get_terminal_size().columns, NARROWEST)
-    if sum(widths) + len(GAP) * len(widths) <= room:
-        lines = [GAP.join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows)]
-    else:
-        lines = ["\n    ".join(map("{}: {}".format, header, row)) for row in rows]
-    for paragraph in ("\n".join(lines) if rows else "", "\n".join(remarks).rstrip()):
-        if paragraph:
-            click.echo(f"\n{paragraph}")
-
-
 def _save(path: Path, panels: int, draw: Callable[[Any], None]) -> None:
     from .files.safe_writing import write_whole
     from .plots import style
@@ -162,7 +147,7 @@ def reproduce_command(
         "Figures": "figures",
         "Notebooks": "notebooks",
     }
-    _print(
+    print_table(
         ["Notebook", *map(str.capitalize, SIGNS)],
         rows,
         (f"{k + ':':<11}{out / v}" for k, v in places.items()),
@@ -198,41 +183,47 @@ def analyze_command(
     as_json: bool,
 ) -> None:
     """Find a model's equilibria and their stability: in symbols, or at given values."""
+    from .algebra.typeset import plain
     from .analysis import analyze, general_json
     from .bifurcation.diagram import vary_from
     from .display import summary
     from .files.model_file import read_model
-    from .models.model import as_text
     from .symbolic.general import general_equilibria
-    from .theorems.survey import survey
 
     model = read_model(text, [*given, *(vary or ())[:1]], warn=False)
     for note in model.notes:
         click.echo(note, err=True)
-    if model.at_defaults().parameters and not (given or vary or plot):
-        model = model.at_defaults()
-        contents = general_json(model)
-        tables = [summary.describe_general(general_equilibria(model), as_text, survey(model))]
-    else:
-        diagram, given = vary_from(model, given, *vary) if vary else (None, given)
-        analysis = analyze(model, given)
-        contents, tables = analysis.to_json(), [summary.describe(analysis, as_text)]
-        if diagram:
-            contents = diagram.added_to(contents)
-            tables.append(summary.describe_diagram(diagram, as_text))
-        if plot:
-            from .plots.overview import draw
+    with activity() as doing:
+        if model.at_defaults().parameters and not (given or vary or plot):
+            model = model.at_defaults()
+            doing("Finding the equilibria and their conditions")
+            general_equilibria(model)
+            doing("Proving what holds for all starts")
+            contents, tables = general_json(model), [summary.describe_general(model, plain)]
+        else:
+            doing("Finding the bifurcations")
+            diagram, given = vary_from(model, given, *vary) if vary else (None, given)
+            doing("Finding the equilibria, and following any start")
+            analysis = analyze(model, given)
+            doing("Proving what holds for all starts")
+            contents, tables = analysis.to_json(), [summary.describe(analysis, plain)]
+            if diagram:
+                contents = diagram.added_to(contents)
+                tables.append(summary.describe_diagram(diagram, plain))
+            if plot:
+                from .plots.overview import draw
 
-            panels = 2 if analysis.start and "t_end" in analysis.values else 1
-            _save(plot, 3 if diagram else panels, lambda ax: draw(analysis, ax, diagram))
+                doing("Drawing")
+                panels = 2 if analysis.start and "t_end" in analysis.values else 1
+                _save(plot, 3 if diagram else panels, lambda ax: draw(analysis, ax, diagram))
     if as_json:
         click.echo(json.dumps(contents, indent=2))
         return
-    click.echo(str(model).replace("; ", "\n"))
+    click.echo("\n".join(summary.echo(model)))
     if values := contents["parameters"]:
         click.echo("with " + ", ".join(f"{name} = {value:.10g}" for name, value in values.items()))
     for table in tables:
-        _print(*table)
+        print_table(*table)
     if plot:
         click.echo(f"Plot: {plot}")
 

@@ -169,7 +169,7 @@ def test_some_values_in_the_text_leave_the_rest_in_symbols():
 
 def test_what_is_proved_for_every_start_is_said_with_its_condition():
     model = "x' = r*x*(1 - x/K) - a*x*y; y' = b*x*y - d*y"
-    assert "Every positive start tends to (K, 0) if d > K*b." in cli("analyze", model).stdout
+    assert "Every positive start tends to (K, 0) if d > b K." in cli("analyze", model).stdout
     assert "tends to (x*, y*) if" in cli("analyze", "lotka-volterra-competition").stdout
     found = analyze(*COMPETITION, "-p", "K1", 3)["proved"]
     assert [(result["kind"], result["point"]) for result in found] == [
@@ -187,4 +187,4 @@ def test_a_blow_up_through_zero_is_called_an_extinction():
 
 def test_a_proved_limit_is_printed_as_the_point_that_it_is():
     text = cli("analyze", "x' = x*(r - h - x) - a*x*y; y' = y*(c*x - d - m*y)").stdout
-    assert "tends to (-h + r, 0) if" in text
+    assert "tends to (r - h, 0) if" in text

@@ -1,4 +1,4 @@
-"""Formulas in LaTeX, in the order in which a person would write them."""
+"""Formulas in LaTeX and in plain text, in the order in which a person would write them."""
 
 from collections.abc import Callable, Mapping
 from itertools import groupby
@@ -7,11 +7,26 @@ from typing import Any
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.str import StrPrinter
+
+STAR = r"^\ast"  # ends the name of x*: as LaTeX has it, and apart from the star of a product
 
 
 def _degree(term: sp.Expr) -> int:
     powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term) if not factor.is_number)
     return sum(abs(int(exponent)) if exponent.is_Integer else 1 for _, exponent in powers)
+
+
+def _factors(expr: sp.Expr) -> list[sp.Expr]:
+    """A product as numbers, then small letters, then capitals, then x*, then everything else."""
+
+    def place(factor: sp.Expr) -> int:
+        if not (base := factor.as_base_exp()[0]).is_Symbol:
+            return 0 if factor.is_Number else 4
+        return 3 if base.name.endswith(STAR) else 1 + base.name[0].isupper()
+
+    return sorted(expr.as_ordered_factors(), key=place)
 
 
 class _Printer(LatexPrinter):
@@ -35,14 +50,67 @@ class _Printer(LatexPrinter):
         return self._ordered(expr)
 
     def _ordered(self, expr: sp.Expr) -> str:
-        """A product as numbers, then small letters, then capitals, then everything else."""
+        return super()._print_Mul(sp.Mul(*_factors(expr), evaluate=False))
 
-        def place(factor: sp.Expr) -> int:
-            base = factor.as_base_exp()[0]
-            return 0 if factor.is_Number else 1 + base.name[0].isupper() if base.is_Symbol else 3
 
-        ordered = sorted(expr.as_ordered_factors(), key=place)
-        return super()._print_Mul(sp.Mul(*ordered, evaluate=False))
+class _Plain(StrPrinter):
+    """Writes a x^2/(1 - m). With the order "none", terms and factors stay as they were typed."""
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
+        if self.order == "none":
+            return list(expr.args)
+        terms = sorted(expr.as_ordered_terms(), key=_degree)
+        first = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
+        return [first, *(term for term in terms if term != first)]
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        sign, top, bottom = 1, [], []
+        for factor in expr.args if self.order == "none" else _factors(expr):
+            if factor.is_Number and factor < 0:
+                sign, factor = -sign, -factor
+            if factor.is_Rational:
+                top += [str(factor.p)] if factor.p != 1 else []
+                bottom += [str(factor.q)] if factor.q != 1 else []
+            elif factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
+                divisor = factor.base if factor.exp == -1 else factor.base**-factor.exp
+                bottom.append(self.parenthesize(divisor, PRECEDENCE["Mul"]))
+            else:
+                top.append(self.parenthesize(factor, PRECEDENCE["Mul"]))
+        text = ("-" if sign < 0 else "") + _product(top)
+        return f"{text}/({_product(bottom)})" if len(bottom) > 1 else "/".join([text, *bottom])
+
+    def _print_Pow(self, expr: sp.Expr) -> str:
+        if expr.exp.is_Number and expr.exp < 0:
+            return self._print_Mul(sp.Mul(1, expr, evaluate=False))
+        return str(super()._print_Pow(expr)).replace("**", "^")
+
+    def _print_Relational(self, expr: sp.Rel) -> str:
+        return f"{self._print(expr.lhs)} {expr.rel_op.replace('==', '=')} {self._print(expr.rhs)}"
+
+    def _print_Exp1(self, _: sp.Expr) -> str:
+        return "exp(1)"
+
+
+def _product(factors: list[str]) -> str:
+    """A space stands for each product, unless a number follows."""
+    return "".join((" * " if f[0].isdigit() else " ") + f for f in factors).lstrip(" *") or "1"
+
+
+def plain(thing: Any, typed: bool = False) -> str:
+    """A formula for a terminal, as in a textbook."""
+    if isinstance(thing, sp.And | sp.Or):
+        return _joined(thing, plain)
+    settings = {"order": "none" if typed else None, "full_prec": False}
+    return str(_Plain(settings).doprint(thing)).replace(STAR, "*")
+
+
+def _joined(formula: sp.Basic, write: Callable[[Any], str]) -> str:
+    """As in "a < 1 and b < 1, or a > 1 and b > 1"."""
+    ordered = sorted(formula.args, key=lambda a: sorted(map(str, a.free_symbols)))
+    parts = (write(a) if a.is_Relational or a.func is sp.And else f"({write(a)})" for a in ordered)
+    return (" and " if formula.func is sp.And else ", or " if formula.has(sp.And) else " or ").join(
+        parts
+    )
 
 
 def latex(thing: Any) -> str:
@@ -54,8 +122,7 @@ def math(thing: Any) -> str:
     if isinstance(thing, list):
         return ", ".join(map(math, thing))
     if isinstance(thing, sp.And | sp.Or):
-        ordered = sorted(thing.args, key=lambda a: sorted(map(str, a.free_symbols)))
-        return (" and " if isinstance(thing, sp.And) else " or ").join(map(_clause, ordered))
+        return _joined(thing, math)
     if isinstance(thing, sp.Implies):
         return f"if {_clause(thing.args[0])}, then {_clause(thing.args[1])}"
     if isinstance(thing, sp.Equivalent):

@@ -21,8 +21,6 @@ from ..plots.bifurcations import bifurcation_diagram
 from ..plots.over_time import perturbations
 from ..plots.phase_plane import orbit_family
 from ..proofs.linear import Linear
-from ..symbolic.general import general_equilibria
-from ..theorems.survey import survey
 from . import FORMATS, markdown, summary
 from .parameters import injected, read_own_model, read_parameters
 
@@ -148,7 +146,7 @@ class Run:
 
     def general(self, model: Model) -> None:
         """Display the equilibria of `model` for all positive values of its parameters."""
-        _show_table(summary.describe_general(general_equilibria(model), math, survey(model)))
+        _show_table(summary.describe_general(model, math))
 
     def scenario(self, model: Model) -> None:
         """Analyze `model` at this run's values: display and draw it, and write scenario.json."""

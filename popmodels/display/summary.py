@@ -1,25 +1,47 @@
 """An analysis in words and tables, for notebooks and the terminal alike."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import sympy as sp
 
+from ..algebra.typeset import STAR, plain
 from ..analysis import Analysis
 from ..bifurcation.diagram import Diagram
-from ..models.model import as_text
-from ..symbolic.general import GeneralEquilibria, GeneralEquilibrium
-from ..symbolic.inequalities import in_words
+from ..models.model import Model
+from ..symbolic.conditions import opened
+from ..symbolic.general import GeneralEquilibrium, general_equilibria
+from ..symbolic.inequalities import STARRED, in_words, length
 from ..symbolic.short_form import ShortForm
-from ..theorems.survey import GlobalResult
+from ..theorems.survey import GlobalResult, survey
 
 Table = tuple[list[str], list[list[str]], list[str]]  # header, rows, and remarks to follow
 Printer = Callable[[Any], str]  # typesets a formula
-STAR = r"^\ast"  # as LaTeX has it, which keeps it apart from the star of a product
 WIDEST_ROW = 80  # characters; an equilibrium that needs more leaves the table for a list
+LONGEST_FORMULA = 200  # characters, by `length`; nobody reads a longer one on a screen
+PARTIAL = "This result is partial: the clock stopped the work. A faster machine may find more."
+
+
+def echo(model: Model) -> list[str]:
+    """The model as it was understood, in the order in which it was typed."""
+    rates = (plain(rate, typed=bool(model.typed)) for rate in model.typed or model.rates)
+    return [f"{species}' = {rate}" for species, rate in zip(model.species, rates)]
+
+
+def _for_reading(typeset: Printer, model: Model) -> Printer:
+    """`typeset`, with x* for x_star, and with a pointer in place of a long formula."""
+    own = {parameter.name for parameter in model.parameters}
+
+    def write(formula: Any) -> str:
+        formula = sp.sympify(formula, strict=True)
+        if length(formula) > LONGEST_FORMULA:
+            return "[no short form: see the JSON]"
+        stars = (s for s in formula.free_symbols if STARRED in s.name and s.name not in own)
+        names = {star: sp.Symbol(star.name.rpartition(STARRED)[0] + STAR) for star in stars}
+        return typeset(formula.xreplace(names))
+
+    return write
 
 
 def _number(value: complex) -> str:
@@ -58,97 +80,79 @@ def describe(analysis: Analysis, typeset: Printer) -> Table:
         remarks.append(f"From ({x0:g}, {y0:g}) the solution {analysis.fate}.")
         if analysis.turns_negative:
             remarks.append("Before that a species passes zero: as a population, it has died out.")
-    remarks += _proved(analysis.proved, typeset)
+    remarks += _proved(analysis.proved, _for_reading(typeset, analysis.model))
+    remarks += [PARTIAL] if analysis.partial else []
     species = ", ".join(map(typeset, analysis.model.species))
     return [f"({species})", "Feasible", "Kind", "Stability", "Eigenvalues"], rows, remarks
 
 
-def _proved(results: Sequence[GlobalResult], typeset: Printer) -> list[str]:
-    return ["Proved:", *(f"- {r.sentence(typeset)}" for r in results), ""] if results else []
+def _proved(results: Sequence[GlobalResult], write: Printer) -> list[str]:
+    lines = [f"- {result.sentence(write)}" for result in results if not result.implied]
+    return ["Proved:", *lines, ""] if lines else []
 
 
-def describe_general(
-    found: GeneralEquilibria, typeset: Printer, proved: Sequence[GlobalResult] = ()
-) -> Table:
+def describe_general(model: Model, typeset: Printer) -> Table:
     """The equilibria for all positive values of the parameters: short ones in the table."""
+    found, proved, write = general_equilibria(model), survey(model), _for_reading(typeset, model)
     feasible = [e for e in found.points if e.exists is not sp.false]
     rows, notes, remarks = [], [], []
     for e in (e for e in feasible if e.short is None):
-        if sum(map(len, _cells(e, as_text))) <= WIDEST_ROW:
-            rows.append(_cells(e, typeset))
+        if sum(map(len, _cells(e, plain))) <= WIDEST_ROW:
+            rows.append(_cells(e, write))
+            notes += [f"At {write(e.point)}: {e.note}.", *_flow(e, write), ""] if e.note else []
         else:
-            point, exists, stable = _cells(e, typeset)
-            remarks += [f"Equilibrium {point}:", f"- exists: {exists}", f"- stable: {stable}", ""]
-        notes += _notes(e, typeset)
+            point, exists, stable = _cells(e, write)
+            remarks += [f"Equilibrium {point}:", f"- exists: {exists}", f"- stable: {stable}"]
+            remarks += [f"- {e.note}", *_flow(e, write), ""] if e.note else [""]
     for short in dict.fromkeys(e.short for e in feasible if e.short):
-        remarks += [*_named(short, typeset), ""]
-    named: dict[Any, Any] = {
-        e.point: e.short.point for e in feasible if e.short and e.short.most == 1
-    }
-    proved = [replace(result, point=named.get(result.point, result.point)) for result in proved]
-    written = partial(_starred, typeset, named.values()) if named else typeset
-    remarks += notes + _proved(proved, written)
-    if left_out := len(found.points) - len(feasible):
-        roots = "1 root that is" if left_out == 1 else f"{left_out} roots that are"
-        remarks.append(f"Left out: {roots} never feasible.")
-    remarks += [] if found.points else ["No isolated equilibrium was found in symbols."]
-    remarks += [f"Every point with {typeset(c.relation)} is an equilibrium." for c in found.curves]
+        own = dict.fromkeys(f"- {e.note}" for e in feasible if e.short == short and e.note)
+        remarks += [*_named(short, write), *own, ""]
+    named: dict[Any, Any] = {e.point: e.short.point for e in feasible if e.short}
+    results = [replace(result, point=named.get(result.point, result.point)) for result in proved]
+    remarks += notes + _proved(results, write)
+    remarks += [] if feasible else ["No feasible isolated equilibrium was found in symbols."]
+    remarks += [f"Every point with {write(c.relation)} is an equilibrium." for c in found.curves]
+    assumed = f", with {write(sp.And(*found.restrictions))}" if found.restrictions else ""
     remarks += [
-        "Parameters are positive. An equilibrium exists, and is judged, where it is real and "
-        "non-negative.",
+        f"Parameters are positive{assumed}. Equilibria with a negative species are left out.",
         "Special values, such as a condition's boundary, can differ: give numbers to see them.",
     ]
     if not found.complete:
         remarks.append("This list may be incomplete. Give numbers for a numerical search.")
+    remarks += [PARTIAL] if found.partial or proved.partial else []
     return ["Equilibrium", "Exists", "Stable"], rows, remarks
 
 
-def _cells(e: GeneralEquilibrium, typeset: Printer) -> list[str]:
-    where = "" if e.where is None else f", where {typeset(sp.Eq(e.where, 0))}"
-    stable = e.stable if e.condition is None else in_words(e.condition, typeset)
-    return [typeset(e.point) + where, e.existence(typeset), stable]
+def _cells(e: GeneralEquilibrium, write: Printer) -> list[str]:
+    where = "" if e.where is None else f", where {write(sp.Eq(e.where, 0))}"
+    stable = e.stable if e.condition is None else f"if {write(e.condition)}"
+    return [write(e.point) + where, in_words(opened(e.exists), write), stable]
 
 
-def _notes(e: GeneralEquilibrium, typeset: Printer) -> list[str]:
-    notes = [f"At {typeset(e.point)}: {e.note}."] if e.note else []
-    if flow := e.slow_flow:
-        species, rate = typeset(flow.species), typeset(flow.rate)
-        side = typeset(flow.side) + " (the feasible one)" * (flow.side.rhs == 0)
-        notes += [
-            f"- on the center manifold, the rate of {species} is {rate} to leading order",
-            f"- attracts from the side {side}: {in_words(flow.attracts, typeset)}",
-            "",
-        ]
-    return notes
-
-
-def _starred(typeset: Printer, points: Any, formula: Any) -> str:
-    """A formula with x* for each x_star that is a coordinate of `points`."""
-    stars = sp.Tuple(*points).free_symbols
-    names = {star: sp.Symbol(star.name.rpartition("_star")[0] + STAR) for star in stars}
-    text = typeset(sp.sympify(formula, strict=True).xreplace(names))
-    return _by_hand(text) if typeset is as_text else text
-
-
-def _named(short: ShortForm, typeset: Printer) -> list[str]:
-    """An equilibrium in x* and y*, with each condition of stability on its own line."""
-    written = partial(_starred, typeset, short.point)
-    which = "the positive solution"
-    which = which if short.most == 1 else f"each of up to {short.most} real solutions"
-    first, *more = sp.ordered(sp.And.make_args(short.condition))
+def _flow(e: GeneralEquilibrium, write: Printer) -> list[str]:
+    if not (flow := e.slow_flow):
+        return []
+    species, rate = write(flow.species), write(flow.rate)
+    side = write(flow.side) + " (the feasible one)" * (flow.side.rhs == 0)
     return [
-        f"Equilibrium {written(short.point)}, {which} of",
-        *(f"- {written(equation)}" for equation in short.equations),
-        f"- exists: {in_words(short.exists, written)}",
-        f"- stable: {in_words(first, written)}",
-        *(f"  and {written(relation)}" for relation in more),
+        f"- on the center manifold, the rate of {species} is {rate} to leading order",
+        f"- attracts from the side {side}: {in_words(flow.attracts, write)}",
     ]
 
 
-def _by_hand(text: str) -> str:
-    """Plain text with stars for equilibria, spaces for products, and (b - a) for (-a + b)."""
-    text = re.sub(r"\(-([^(),<>=]+?) \+ ([^(),<>=]+)\)", r"(\2 - \1)", text)
-    return text.replace("*", " ").replace(STAR, "*")
+def _named(short: ShortForm, write: Printer) -> list[str]:
+    """An equilibrium in x* and y*, with each condition of stability on its own line."""
+    which = "the positive solution" if short.most == 1 else f"up to {short.most} positive solutions"
+    stars = [c for c in short.point if c != 0]
+    exists = [part for part in sp.And.make_args(short.exists) if not part.has(*stars)]
+    first, *more = sp.ordered(sp.And.make_args(short.condition))
+    return [
+        f"Equilibrium {write(short.point)}, {which} of",
+        *(f"- {write(equation)}" for equation in short.equations),
+        *([f"- exists: {in_words(sp.And(*exists), write)}"] if exists else []),
+        f"- stable: {in_words(first, write)}",
+        *(f"  and {write(relation)}" for relation in more),
+    ]
 
 
 def describe_diagram(diagram: Diagram, typeset: Printer) -> Table:

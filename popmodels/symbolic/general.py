@@ -1,29 +1,31 @@
 """Equilibria and their stability for all positive values of the parameters."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
 import sympy as sp
-from sympy.core.random import rng
 from sympy.logic.boolalg import Boolean
 
 from ..algebra.deadline import deadline
-from ..algebra.expressions import determinant
-from ..algebra.polynomials import vanishes
-from ..logic.prover import implies, nonzero
+from ..algebra.expressions import Undecided, determinant
+from ..algebra.polynomials import factor, vanishes
+from ..logic.prover import implies
 from ..models.model import Model, as_text
 from ..stability.classify import smooth_pieces
 from ..stability.common_zeros import Family, families, shared_factors, z
 from ..stability.equilibria import Curve, Point
 from ..stability.nonlinear import center_manifold, center_reason
-from .inequalities import in_words, length, signs
-from .short_form import ShortForm, lead_axis, lead_polynomial, root_signs, short_form
+from .brackets import named_brackets, put_in
+from .conditions import off_ties, signs
+from .inequalities import fixed_sign, in_words, length, tidy
+from .short_form import ShortForm, short_form
 from .solved import branch, margins, solved_points
 
 LONGEST_POINT = 30  # characters; an equilibrium with a longer formula gets a name
+ZERO_EIGENVALUE = "an eigenvalue is zero"
 NEVER_FEASIBLE = "it is never feasible"
 
 
@@ -74,6 +76,8 @@ class GeneralEquilibria:
     points: tuple[GeneralEquilibrium, ...]
     curves: tuple[Curve, ...]
     complete: bool
+    partial: bool = False  # the clock stopped the work
+    restrictions: tuple[Boolean, ...] = ()  # which every condition assumes
 
     def to_json(self) -> dict[str, Any]:
         """The keys of scenario.json, with formulas as text for its numbers."""
@@ -97,6 +101,7 @@ class GeneralEquilibria:
             "curves": curves,
             "complete": self.complete,
             "fate": None,
+            "restrictions": [as_text(restriction) for restriction in self.restrictions],
         }
 
 
@@ -109,36 +114,31 @@ def with_positive_parameters(model: Model) -> Model:
     return Model((x, y), rates, restrictions=model.restrictions.xreplace(renamed))
 
 
-@contextmanager
-def _repeatable() -> Iterator[None]:
-    """SymPy factors from random points, and an unlucky one could run into the time limit."""
-    state = rng.getstate()
-    rng.seed(0)
-    try:
-        yield
-    finally:
-        rng.setstate(state)
-
-
 @lru_cache(maxsize=32)
-@_repeatable()
 def general_equilibria(model: Model) -> GeneralEquilibria:
-    """Solve a model in symbols. If that fails or passes the time limit, `complete` is false."""
-    model = with_positive_parameters(model)
-    roots: dict[Family, list[GeneralEquilibrium]] = {}
-    solved: list[GeneralEquilibrium] = []
-    curves, complete = [], False
-    with suppress(TimeoutError, NotImplementedError), deadline():
-        curves = [Curve(factor) for factor in shared_factors(model)]
-        if model.is_rational:
-            roots, complete = {family: _roots(model, family) for family in families(model)}, True
-        else:
-            for point in solved_points(model):  # one at a time, since it may give up at any
-                solved.append(_unjudged(model, point))
-    found = [_judge(model, e) for e in solved]
-    found += [e for family in roots for e in _judge_family(model, family, roots)]
+    """Solve a model in symbols. `complete` is false unless it is rational, of a modest degree."""
+    signed = with_positive_parameters(model)
+    model, brackets = named_brackets(signed)
+    found: list[GeneralEquilibrium] = []
+    curves, complete, partial = [], False, False
+    try:
+        with deadline(), suppress(Undecided):
+            curves = [Curve(shared) for shared in shared_factors(model)]
+            for e in _judged(model):  # one at a time, since the work may end at any
+                found.append(put_in(e, brackets))
+            complete = model.is_rational
+    except TimeoutError:
+        partial = True
     found.sort(key=lambda e: (2 - e.point.count(0), e.point[0] == 0, str((e.point, e.where))))
-    return GeneralEquilibria(tuple(found), tuple(curves), complete)
+    curves, assumed = put_in(tuple(curves), brackets), tuple(signed.restrictions_listed)
+    return GeneralEquilibria(tuple(found), curves, complete, partial, assumed)
+
+
+def _judged(model: Model) -> Iterator[GeneralEquilibrium]:
+    if not model.is_rational:
+        yield from (_judge(model, _unjudged(model, point)) for point in solved_points(model))
+    for family in (every := families(model) if model.is_rational else []):
+        yield from _judge_family(model, family, every)
 
 
 def _unjudged(model: Model, point: Point, where: sp.Expr | None = None) -> GeneralEquilibrium:
@@ -151,63 +151,70 @@ def _unjudged(model: Model, point: Point, where: sp.Expr | None = None) -> Gener
 
 def _roots(model: Model, family: Family) -> list[GeneralEquilibrium]:
     """The family's points: by formula up to a quadratic, whose +√ comes first, and else in z."""
-    coefficients = family.polynomial.clear_denoms()[1].all_coeffs()
-    where = None
+    coefficients, where = family.polynomial.all_coeffs(), None
     if len(coefficients) == 2:
-        roots = [-coefficients[1] / coefficients[0]]
+        roots = [z]  # which the point does not hold
     elif len(coefficients) == 3:
         a, b, c = coefficients
-        roots = [(-b + side * sp.sqrt(sp.factor(b**2 - 4 * a * c))) / (2 * a) for side in (1, -1)]
+        roots = [(-b + side * sp.sqrt(tidy(b**2 - 4 * a * c))) / (2 * a) for side in (1, -1)]
     else:
         taken = "z" in map(str, family.polynomial.free_symbols - {z})
         root = sp.Symbol("z_" if taken else "z", real=True)
-        where = sp.Poly(coefficients, root).as_expr()
+        where = family.polynomial.as_expr().xreplace({z: root})
         roots = [] if where.is_zero is False else [root]
     points = (family.at_root(root) for root in roots)
-    return [_unjudged(model, (sp.factor(x), sp.factor(y)), where) for x, y in points]
+    return [_unjudged(model, (tidy(x), tidy(y)), where) for x, y in points]
 
 
-def _judge_family(
-    model: Model, family: Family, every: dict[Family, list[GeneralEquilibrium]]
-) -> list[GeneralEquilibrium]:
+def _judge_family(model: Model, family: Family, every: list[Family]) -> list[GeneralEquilibrium]:
     """Judge short points as they stand, and long ones by name, where signs are far easier."""
-    roots, short = every[family], None
-    if any(e.where is not None or length(e.point) > LONGEST_POINT for e in roots):
-        with suppress(TimeoutError), deadline():
-            short = short_form(model, family, list(every))
-    if short is None:
-        return [_judge(model, e) for e in roots]
+    roots, named = _roots(model, family), None
+
+    def is_zero(expr: sp.Expr) -> bool:
+        return family.annuls(expr, model.species)
+
+    tests, note = _tests(model, model.jacobian, is_zero, (sp.Dummy(), sp.Dummy()))
+    if tests and any(e.where is not None or length(e.point) > LONGEST_POINT for e in roots):
+        named = short_form(model, family, every, tests)
+    if named is None:
+        return [_judge(model, e, is_zero) for e in roots]
+    short, saddles = named
     if family.polynomial.degree() == 1:  # without radicals, the signs can be had in parameters too
         judged = _judge(model, roots[0])
         if judged.stable != "undecided":
             return [replace(judged, short=short)]
-    return [_from_short(e, short, family, side) for e, side in zip(roots, (1, -1))]
+    found = []
+    for e, side in zip(roots, (1, -1)):
+        if not saddles or (len(roots) == 2 and side not in saddles):
+            found.append(replace(e, exists=sp.false, stable="never", note=NEVER_FEASIBLE))
+            continue
+        always = short.exists is sp.true and len(roots) == 2 and len(saddles) == short.most
+        e = replace(e, short=short, exists=sp.true if always else e.exists)
+        if saddles.get(side):
+            which = {1: "the larger", -1: "the smaller", 0: "one"}[
+                side * fixed_sign(family.polynomial.LC())
+            ]
+            lead = model.species[family.point.index(z)]
+            found.append(_stable_if(e, sp.false, f"{which} root in {lead} is a saddle"))
+        else:
+            names = {name: c for name, c in zip(short.point, e.point) if name != 0}
+            found.append(_stable_if(e, put_in(short.condition, names), note))
+    return found
 
 
-def _from_short(
-    e: GeneralEquilibrium, short: ShortForm, family: Family, side: int
-) -> GeneralEquilibrium:
-    """One root's conditions, by putting its formulas for the names."""
-    exists, condition = e.exists, short.condition
-    if family.polynomial.degree() == 2 and (lead := lead_axis(family)) is not None:
-        quadratic = lead_polynomial(family, lead, short.point[lead])
-        this_root = sp.And(sp.Eq(quadratic.as_expr(), 0), side * quadratic.diff().as_expr() > 0)
-        if True not in root_signs(quadratic, side):
-            exists = sp.false
-        elif short.exists is sp.true:
-            exists = sp.true
-        elif short.most == 2 and any(implies(this_root, ~c) for c in sp.And.make_args(condition)):
-            condition = sp.false
-    if exists is sp.false or not short.most:
-        return replace(e, exists=sp.false, stable="never", note=NEVER_FEASIBLE)
-    if condition not in (sp.true, sp.false):
-        names = {name: c for name, c in zip(short.point, e.point) if name != 0}
-        # Left unevaluated: SymPy would spend long on the signs of the radicals, in vain.
-        relations = (
-            (r.func, sp.Tuple(*r.args).xreplace(names)) for r in sp.And.make_args(condition)
-        )
-        condition = sp.And(*(compare(*sides, evaluate=False) for compare, sides in relations))
-    return _stable_if(replace(e, exists=exists, short=short), condition)
+def _tests(
+    model: Model, matrix: sp.Matrix, is_zero: Callable[[sp.Expr], bool], point: Point
+) -> tuple[list[sp.Expr], str]:
+    """What must be positive for stability, and a note. None, if the linearization cannot decide."""
+    if is_zero(det := determinant(matrix)):
+        return [], ZERO_EIGENVALUE
+    if is_zero(matrix[0, 1] * matrix[1, 0]):  # a triangular matrix shows its eigenvalues
+        return [-matrix[0, 0], -matrix[1, 1]], ""
+    if not is_zero(matrix.trace()):
+        return [det, -matrix.trace()], ""
+    if reason := center_reason(model, point):
+        return [det], f"a center, stable but not asymptotically: {reason}"
+    return [], "its eigenvalues are imaginary"
 
 
 def _stable_if(e: GeneralEquilibrium, condition: Boolean, note: str = "") -> GeneralEquilibrium:
@@ -216,45 +223,56 @@ def _stable_if(e: GeneralEquilibrium, condition: Boolean, note: str = "") -> Gen
     return replace(e, stable="conditional", condition=condition, note=note)
 
 
-def _judge(model: Model, e: GeneralEquilibrium) -> GeneralEquilibrium:
+def _judge(
+    model: Model, e: GeneralEquilibrium, on_family: Callable[[sp.Expr], bool] | None = None
+) -> GeneralEquilibrium:
     """Decide existence and stability with the point's formulas substituted."""
+    given = model.restrictions & (sp.true if e.where is None else sp.Eq(e.where, 0))
     if e.exists is sp.false:
         return e
-    given = sp.true if e.where is None else sp.Eq(e.where, 0)
     try:
-        with deadline():
-            # Z3 takes a square root to be real, so the radicands are judged first and alone.
-            real = signs(margins(model, e.point), sp.Ge, given)
-            e = replace(e, exists=real & signs(e.point, sp.Ge, given & real))
-            if e.exists is sp.false:
-                return replace(e, stable="never", note=NEVER_FEASIBLE)
-            return _stability(model, e, given & e.exists)
-    except (TimeoutError, ArithmeticError) as reason:
+        # Z3 takes a square root to be real, so the radicands are judged first and alone.
+        real = signs(margins(model, e.point), sp.Ge, given)
+        e = replace(e, exists=real & signs(e.point, sp.Ge, given & real))
+        if e.exists is sp.false:
+            return replace(e, stable="never", note=NEVER_FEASIBLE)
+        return _stability(model, e, given & e.exists, on_family)
+    except (Undecided, ArithmeticError) as reason:
         return replace(e, note=str(reason))
 
 
-def _stability(model: Model, e: GeneralEquilibrium, given: Boolean) -> GeneralEquilibrium:
+def _stability(
+    model: Model, e: GeneralEquilibrium, given: Boolean, on_family: Callable[[sp.Expr], bool] | None
+) -> GeneralEquilibrium:
     pieces = smooth_pieces(model, e.point)
     if not pieces:
         return replace(e, note="the rates may not be smooth here")
-    resolved = branch(model, e.point)
-    matrix = pieces[0].jacobian_at(e.point).xreplace(resolved)
-    trace, det = sp.factor(matrix.trace()), sp.factor(determinant(matrix))
-    if vanishes(det):
-        e = replace(e, note="an eigenvalue is zero")
+    resolved, matrix = branch(model, e.point), pieces[0].jacobian.as_mutable()
+    for i in (i for i in (0, 1) if e.point[i] != 0):  # its rate per head is zero, and may cancel
+        per_head = factor(matrix[i, i] - pieces[0].rates[i] / model.species[i])
+        matrix[i, i] = min(matrix[i, i], per_head, key=length)
+
+    def at_point(expr: sp.Expr) -> sp.Expr:
+        return expr.xreplace(model.place(e.point)).xreplace(resolved)
+
+    tests, note = _tests(model, matrix, on_family or (lambda q: vanishes(at_point(q))), e.point)
+    trace, det = factor(at_point(matrix.trace())), at_point(determinant(matrix))
+    if note == ZERO_EIGENVALUE:
+        e = replace(e, note=note)
         if implies(given, trace > 0):
             return replace(e, stable="never")
         reducible = len(pieces) == 1 and e.where is None and not (resolved or vanishes(trace))
         return _on_center_manifold(pieces[0], e, trace, given) if reducible else e
-    given &= nonzero(det)
-    if not vanishes(trace):
-        return _stable_if(e, signs([det, -trace], sp.Gt, given))
-    condition = signs([det], sp.Gt, given)
+    x, y = (coordinate or 1 for coordinate in e.point)  # they are positive, and may be factors
+    forms = ([factor(at_point(t) / c) for c in (1, x * y)] for t in tests or [det])
+    condition = _all_positive([min(f, key=lambda q: q.count(sp.Add)) for f in forms], given)
     if condition is sp.false:
         return _stable_if(e, condition)
-    if reason := center_reason(model, e.point):
-        return _stable_if(e, condition, f"a center, stable but not asymptotically: {reason}")
-    return replace(e, note="its eigenvalues are imaginary")
+    return _stable_if(e, condition, note) if tests else replace(e, note=note)
+
+
+def _all_positive(quantities: list[sp.Expr], given: Boolean) -> Boolean:
+    return off_ties(sp.And(*(sp.Gt(factor(q), 0, evaluate=False) for q in quantities)), given)
 
 
 def _on_center_manifold(
@@ -265,9 +283,8 @@ def _on_center_manifold(
     if flow is None:
         return e
     species, level = model.species[flow.axis], e.point[flow.axis]
-    coefficient = sp.factor(flow.coefficient)
-    given &= nonzero(trace) & nonzero(coefficient)
-    attracts = signs([-trace, -coefficient], sp.Gt, given)
+    coefficient = tidy(flow.coefficient)
+    attracts = _all_positive([-trace, -coefficient], given)
     rate = coefficient * (species - level) ** flow.order
     e = replace(e, slow_flow=SlowFlow(species, rate, species > level, attracts))
     if flow.order % 2:

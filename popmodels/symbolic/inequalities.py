@@ -2,19 +2,29 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations, permutations
+from functools import lru_cache
+from itertools import permutations
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
-from sympy.polys.rings import PolyElement
 
-from ..algebra.expressions import denominators, numerator
-from ..logic.prover import implies, nonzero
+from ..algebra.expressions import denominators
+from ..algebra.polynomials import (
+    Polynomial,
+    Ring,
+    cancel,
+    coefficients,
+    factor,
+    irreducibles,
+    multiplied,
+)
+from ..logic.prover import implies
 from ..models.model import as_text
 
-FINALISTS = 4  # of the forms with the fewest terms, this many are factored, which is slow
-SOLVED_BONUS = 4  # a form solved for one parameter wins unless it is this many characters longer
+STARRED = "_star"  # ends the name of an equilibrium's coordinate
+FINALISTS = 4  # of the forms with the fewest terms, this many are rearranged, which is slow
+MOST_REARRANGED = 30  # terms; no arrangement of more would be short
 
 
 def length(formula: Any) -> int:
@@ -43,82 +53,71 @@ def essential(relations: Sequence[Boolean], given: Boolean) -> Boolean:
     return sp.false if kept and implies(given, sp.Not(sp.And(*kept))) else sp.And(*kept)
 
 
-def signs(quantities: Sequence[sp.Expr], compare: type, given: Boolean = sp.true) -> Boolean:
-    """A short form of "each quantity compares so with zero", for values that satisfy `given`.
+def fixed_sign(polynomial: sp.Expr) -> int:
+    """1 or -1 if all the terms of a polynomial have that sign, and otherwise 0."""
+    ring = Ring(polynomial)
+    return _shared_sign(ring, ring(polynomial))
 
-    Z3 finds the factors, and pairs of factors, whose sign is fixed. They are divided out.
+
+def _shared_sign(ring: Ring, form: Polynomial) -> int:
+    """A root, or any other power that the ring takes for a symbol, is positive where it is real."""
+    unsigned = [i for i, s in enumerate(ring.symbols) if not (s.is_nonnegative or s.is_Pow)]
+    found = {0 if any(m[i] % 2 for i in unsigned) else 1 if c > 0 else -1 for m, c in form.terms()}
+    return found.pop() if len(found) == 1 else 0
+
+
+@lru_cache(maxsize=1024)
+def readable(polynomial: sp.Expr) -> Boolean:
+    """`polynomial` > 0 with the fewest symbols: factored, or gathered or solved for a parameter.
+
+    As in the papers, only a condition in x* and y* is solved at the price of a fraction.
     """
-    kept: list[Boolean] = []
-    single: list[Boolean] = []  # the sign of one factor may say it all
-
-    def always(formula: Boolean) -> bool:
-        return implies(sp.And(given, *kept), formula)
-
-    for quantity in quantities:
-        if always(compare(quantity, 0)):
-            continue
-        orientation, factors = 1, []
-        for factor in sp.Mul.make_args(sp.factor(quantity)):
-            base, exponent = factor.as_base_exp()
-            if exponent.is_odd and exponent < 0:  # a denominator has the sign of its inverse
-                factor = base
-                kept += [] if always(nonzero(base)) else [nonzero(base)]
-            factors.append(factor)
-        for group in [*combinations(factors, 1), *combinations(factors, 2)]:
-            for side in (1, -1):
-                if set(group) <= set(factors) and always(side * sp.Mul(*group) > 0):
-                    orientation *= side
-                    factors = [f for f in factors if f not in group]
-        single += [balance(sp.expand(s * f), compare) for f in factors if f.is_Add for s in (1, -1)]
-        if len(factors) == 1:
-            kept.append(balance(sp.expand(orientation * factors[0]), compare))
-        else:
-            sides = (sp.Mul(*factors), 0)
-            relation = compare(*sides[::orientation])
-            kept.append(getattr(relation, "canonical", relation))
-    for relation in single if len(kept) > 1 else ():
-        if implies(given, sp.Equivalent(relation, sp.And(*kept))):
-            return essential([relation], given)
-    return essential(kept, given)
-
-
-def fixed_sign(polynomial: sp.Expr) -> int | None:
-    """The sign that all the terms of a polynomial share, if they do."""
-    found = {sp.sign(term.as_coeff_Mul()[0]) for term in sp.Add.make_args(sp.expand(polynomial))}
-    return int(found.pop()) if len(found) == 1 else None
-
-
-def readable(polynomial: sp.Expr, parameters: Sequence[sp.Symbol]) -> Boolean:
-    """`polynomial` > 0, factored or solved for one parameter, whichever is shortest."""
-    if (known := fixed_sign(polynomial)) is not None:
-        return sp.S(known > 0)
-    expanded = sp.expand(polynomial)
-    plain = balance(expanded, sp.Gt)
-    forms = [plain, sp.Gt(polynomial, 0), sp.Gt(sp.factor(plain.lhs), sp.factor(plain.rhs))]
+    expanded = cancel(polynomial)
+    plain = balance(expanded, greater)
+    if len(sp.Add.make_args(expanded)) > MOST_REARRANGED:
+        return plain
+    forms = [plain, greater(polynomial, 0), greater(tidy(plain.gts), tidy(plain.lts))]
+    parameters = [s for s in sp.ordered(expanded.free_symbols) if STARRED not in s.name]
+    starred = len(parameters) < len(expanded.free_symbols)
     for parameter in parameters:
-        if sp.degree(expanded, parameter) == 1:
-            slope, rest = map(sp.factor, sp.Poly(expanded, parameter).all_coeffs())
-            forms.append(balance(slope * parameter + rest, sp.Gt))
-            if side := fixed_sign(slope):
+        slope = expanded.diff(parameter)
+        if not (
+            slope.has(parameter) or (rest := cancel(expanded - slope * parameter)).has(parameter)
+        ):
+            forms.append(greater(tidy(slope * parameter), tidy(-rest)))
+            forms.append(greater(tidy(rest), tidy(-slope * parameter)))
+            if (side := fixed_sign(slope)) and (starred or slope.is_Number):
                 bounds = (tidy(-rest / slope), sp.expand(-rest / slope))
-                forms += [(sp.Gt if side > 0 else sp.Lt)(parameter, bound) for bound in bounds]
-    forms = [form for form in forms if not (form.rhs.is_Pow and form.rhs.exp < -1)]  # no x^(-2)
-    return min(forms, key=lambda form: length(form) - SOLVED_BONUS * (form.lhs in parameters))
+                forms += [
+                    (sp.Gt if side > 0 else sp.Lt)(parameter, b, evaluate=False) for b in bounds
+                ]
+
+    def cost(form: Boolean) -> tuple[int, ...]:
+        symbols = form.count(sp.Symbol) - (form.lhs in parameters and not form.rhs.has(form.lhs))
+        return symbols, sum(as_text(side).startswith("-") for side in form.args), length(form)
+
+    return min(forms, key=cost)
+
+
+def greater(left: sp.Expr, right: sp.Expr) -> Boolean:
+    """`left` > `right`, turned round if that puts a number last or a lone symbol first."""
+    turned = left.is_number or (sp.S(right).is_Symbol and not (left.is_Symbol or left.has(right)))
+    return sp.Lt(right, left, evaluate=False) if turned else sp.Gt(left, right, evaluate=False)
 
 
 def tidy(expr: sp.Expr) -> sp.Expr:
     """A rational function factored, with as few leading minus signs as can be."""
-    number, product = sp.factor(expr).as_coeff_Mul()
-    powers = dict(factor.as_base_exp() for factor in sp.Mul.make_args(product))
-    mixed = [base for base, n in powers.items() if n % 2 and fixed_sign(base) is None]
+    number, product = factor(expr).as_coeff_Mul()
+    powers = dict(part.as_base_exp() for part in sp.Mul.make_args(product))
+    mixed = [base for base, n in powers.items() if n.is_odd and not fixed_sign(base)]
     for base in mixed:
         if (number < 0) if base == mixed[-1] else as_text(base).startswith("-"):
             number, powers[-base] = -number, powers.pop(base)
-    return sp.Mul(number, *(base**n for base, n in powers.items()))
+    return multiplied(number, powers)
 
 
 class Constraints:
-    """Polynomial equations among positive symbols, used to shorten inequalities.
+    """Polynomial equations, used to shorten inequalities.
 
     Every step is exact and keeps the sign. An equation is solved for a symbol whose coefficient
     has a known sign, the solution is substituted, and factors of known sign are divided out. A sign
@@ -126,80 +125,72 @@ class Constraints:
     """
 
     def __init__(self, equations: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> None:
-        self.ring = sp.ring(symbols, sp.ZZ)[0]
-        self.equations = [self.ring(numerator(e)) for e in equations if e != 0]
-        self.positive: list[PolyElement] = list(self.ring.gens)
+        self.ring = Ring(first=symbols)
+        self.equations = [self.ring(e) for e in equations if e != 0]
+        self.positive = [gen for symbol, gen in self.ring.gens.items() if symbol.is_positive]
         for equation in self.equations:
-            for _, top, bottom in self._solutions(equation):
+            for index, top, bottom in self._solutions(equation):
                 self._learn(bottom)
-                self._learn(top)
+                if symbols[index].is_positive:
+                    self._learn(top)
 
-    def positive_if(self, quantity: sp.Expr, parameters: Sequence[sp.Symbol]) -> Boolean:
+    def positive_if(self, quantity: sp.Expr) -> Boolean:
         """The shortest condition found that is equivalent to `quantity` > 0."""
-        top, bottom = (self.ring(e) for e in sp.together(quantity).as_numer_denom())
         for divisor in denominators(quantity):
-            if fixed_sign(divisor):
-                self._learn(self.ring(divisor * fixed_sign(divisor)))
-        start = self._strip(top) * self._strip(bottom)
-        forms = {start}
+            if side := fixed_sign(divisor):
+                self._learn(self.ring(divisor * side))
+        top, bottom = map(self._strip, self.ring.quotient(quantity))
+        forms = [top * bottom]
         for equations in permutations(self.equations):
-            forms.update(self._reductions(start, equations))
+            forms += self._reductions(forms[0], equations)
         for form in forms:
-            if known := _shared_sign(form):
+            if known := _shared_sign(self.ring, form):
                 return sp.S(known > 0)
-        ranked = sorted(forms, key=lambda f: (len(f), sum(map(sum, f.monoms())), f.terms()))
-        found = [readable(self._unknown_part(form), parameters) for form in ranked[:FINALISTS]]
+        ranked = sorted(forms, key=lambda f: (len(f), sum(map(sum, f.monoms()))))
+        found = [readable(self._unknown_part(form)) for form in ranked[:FINALISTS]]
         return min(found, key=lambda relation: (length(relation), len(relation.free_symbols)))
 
     def _reductions(
-        self, form: PolyElement, equations: Sequence[PolyElement]
-    ) -> Iterator[PolyElement]:
+        self, form: Polynomial, equations: Sequence[Polynomial]
+    ) -> Iterator[Polynomial]:
         """`form` after each way to eliminate one symbol by each of the first few equations."""
         for solution in self._solutions(equations[0]) if equations else ():
             reduced, *rest = (self._substitute(e, *solution) for e in (form, *equations[1:]))
             yield reduced
             yield from self._reductions(reduced, rest)
 
-    def _solutions(self, equation: PolyElement) -> Iterator[tuple[PolyElement, ...]]:
-        """Each (symbol, top, bottom) with symbol = top/bottom and bottom > 0."""
-        for symbol in self.ring.gens:
-            if equation.degree(symbol) == 1:
-                slope = equation.diff(symbol)
-                if side := _shared_sign(self._strip(slope)):
-                    yield symbol, (slope * symbol - equation) * side, slope * side
+    def _solutions(self, equation: Polynomial) -> Iterator[tuple[int, Polynomial, Polynomial]]:
+        """Each (index, top, bottom) such that that symbol is top/bottom, and bottom > 0."""
+        for index, degree in enumerate(equation.degrees()):
+            if degree == 1:
+                slope, rest = coefficients(equation, index)
+                if side := _shared_sign(self.ring, self._strip(slope)):
+                    yield index, -rest * side, slope * side
 
     def _substitute(
-        self, form: PolyElement, symbol: PolyElement, top: PolyElement, bottom: PolyElement
-    ) -> PolyElement:
-        """`form` at symbol = top/bottom, by Horner's rule with the denominator cleared."""
-        if form.degree(symbol) < 1:
-            return form
-        degree, result = form.degree(symbol), self.ring.zero
-        for k in range(degree + 1):
-            result = result * top + form.coeff_wrt(symbol, degree - k) * bottom**k
+        self, form: Polynomial, index: int, top: Polynomial, bottom: Polynomial
+    ) -> Polynomial:
+        """`form` with top/bottom for a symbol, by Horner's rule with the denominator cleared."""
+        result = 0 * form
+        for k, coefficient in enumerate(coefficients(form, index)):
+            result = result * top + coefficient * bottom**k
         return self._strip(result)
 
-    def _strip(self, form: PolyElement) -> PolyElement:
-        for factor in self.positive:
-            while form and not (division := divmod(form, factor))[1]:
-                form = division[0]
-        return form.primitive()[1] if form else form
+    def _strip(self, form: Polynomial) -> Polynomial:
+        for known in self.positive:
+            while form and not form % known:
+                form /= known
+        return form / abs(form.content()) if form else form
 
-    def _learn(self, positive: PolyElement) -> None:
+    def _learn(self, positive: Polynomial) -> None:
         """Record the factors of a positive polynomial whose signs follow."""
-        for factor, _ in self._strip(positive).factor_list()[1]:
-            if side := _shared_sign(factor):
-                self.positive.append(factor * side)
-        if not (rest := self._strip(positive)).is_ground:
+        for part, _ in irreducibles(self._strip(positive))[1]:
+            if side := _shared_sign(self.ring, part):
+                self.positive.append(part * side)
+        if not (rest := self._strip(positive)).is_constant():
             self.positive.append(rest)
 
-    def _unknown_part(self, form: PolyElement) -> sp.Expr:
-        constant, factors = form.factor_list()
-        unknown = (_shared_sign(f) ** n or f.as_expr() ** n for f, n in factors)
+    def _unknown_part(self, form: Polynomial) -> sp.Expr:
+        constant, parts = irreducibles(form)
+        unknown = (_shared_sign(self.ring, f) or self.ring.expr(f) for f, n in parts if n % 2)
         return sp.sign(constant) * sp.Mul(*unknown)
-
-
-def _shared_sign(form: PolyElement) -> int:
-    """1 or -1 if all the coefficients have that sign, and otherwise 0."""
-    found = {1 if coefficient > 0 else -1 for coefficient in form.values()}
-    return found.pop() if len(found) == 1 else 0

@@ -2,24 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.expressions import determinant, numerator
+from ..algebra.expressions import Undecided, determinant, numerator
+from ..algebra.polynomials import Ring, cancel, coefficients, factor
 from ..logic.prover import implies
 from ..models.model import Model, as_text
 from ..stability.common_zeros import Family, z
+from .conditions import Cases, off_ties
 from .inequalities import (
+    STARRED,
     Constraints,
     balance,
     essential,
     fixed_sign,
+    greater,
     in_words,
     length,
-    signs,
+    readable,
     tidy,
 )
 
@@ -50,104 +54,84 @@ class ShortForm:
         }
 
 
-def short_form(model: Model, family: Family, others: Sequence[Family]) -> ShortForm | None:
-    """The short form of one family of a rational model with positive parameters.
+def short_form(
+    model: Model, family: Family, others: Sequence[Family], tests: Sequence[sp.Expr]
+) -> tuple[ShortForm, dict[int, bool]] | None:
+    """The short form of one family, which is stable if `tests` are positive.
 
-    None if its trace or determinant is always zero, or if no coordinate tells its points apart.
+    Also, for each side (the sign before a quadratic's root) that may be feasible, whether its
+    determinant is always negative. None if no coordinate tells the family's points apart.
     """
-    lead = lead_axis(family)
-    tests = determinant(model.jacobian), -model.jacobian.trace()
-    if lead is None or any(family.annuls(test, model.species) for test in tests):
+    present = [i for i in (0, 1) if family.point[i] != 0]
+    linear, given = family.polynomial.degree() == 1, model.restrictions
+    leads = [i for i in present if linear or family.point[i] == z]
+    if not leads:
         return None
+    lead = min(leads, key=lambda i: length(family.point[i]))
     point = tuple(_star(model, s) if c != 0 else c for s, c in zip(model.species, family.point))
-    there = dict(zip(model.species, point))
+    there, u = model.place(point), point[lead]
+    own = numerator(u - family.point[lead]) if linear else family.polynomial.as_expr()
+    terms = _coefficients(own.xreplace({z: u}), u)
     nullclines = [next(f for f in fs if family.annuls(f, model.species)) for fs in model.factors]
-    polynomial = lead_polynomial(family, lead, point[lead])
-    formula = _other_coordinate(model, family, nullclines, lead).xreplace(there)
-    equations = _equations(polynomial, point[1 - lead], formula)
+    formula = _other_coordinate(model, family, nullclines, lead, there)
+    equations = _equations(terms, u, point[1 - lead], formula)
     # The two nullclines say the same if they meet in no other family.
     rivals = (f for f in others if f != family)
     alone = not any(all(f.annuls(n, model.species) for n in nullclines) for f in rivals)
-    too_long = polynomial.degree() > 1 and length(equations[0]) > LONGEST_POLYNOMIAL
-    if too_long and alone and 0 not in point:
+    if not linear and length(equations[0]) > LONGEST_POLYNOMIAL and alone and 0 not in point:
         typed = (_as_typed(model, i, nullclines[i]).xreplace(there) for i in (0, 1))
         equations = [_as_equation(expr) for expr in typed]
-    given = sp.And(*equations)
-    most, exists = _existence(polynomial, formula)
+    most, sides, exists = _existence(terms, u, formula or sp.S.One, given)
+    given &= sp.And(*equations)
     if not most or implies(given, sp.false):
-        return ShortForm(point, tuple(equations), 0, sp.false, sp.false)
-    stars = [c for c in point if c != 0]
-    on_nullclines = [nullcline.xreplace(there) for nullcline in nullclines]
-    constraints = Constraints(on_nullclines, [*stars, *model.parameters])
-    relations = [constraints.positive_if(t.xreplace(there), model.parameters) for t in tests]
+        return ShortForm(point, tuple(equations), 0, sp.false, sp.false), {}
+    symbols = [*(point[i] for i in present), *model.parameters]
+    constraints = Constraints([n.xreplace(there) for n in nullclines], symbols)
+    relations = [constraints.positive_if(test.xreplace(there)) for test in tests]
     condition = essential([r for r in relations if r is not sp.true], given)
-    return ShortForm(point, tuple(equations), most, exists, condition)
+    saddles = dict.fromkeys(sides, False)
+    if most == len(terms) - 1 == 2:
+        negative = constraints.positive_if(-determinant(model.jacobian).xreplace(there))
+        slope = 2 * terms[0] * u + terms[1]
+        roots = {side: given & (side * slope > 0) for side in sorted(sides)}
+        saddles = {s: implies(r, negative) for s, r in roots.items() if not implies(r, sp.false)}
+        most = len(saddles)
+    return ShortForm(point, tuple(equations), most, exists, condition), saddles
 
 
-def lead_axis(family: Family) -> int | None:
-    """The coordinate that is solved for first: the shorter, or the one that grows with z."""
-    present = [i for i in (0, 1) if family.point[i] != 0]
-    if family.polynomial.degree() == 1:
-        return min(present, key=lambda i: length(tidy(family.point[i])), default=None)
-    slopes = [coordinate.diff(z) for coordinate in family.point]
-    return next((i for i in present if slopes[i].is_Rational and slopes[i] > 0), None)
-
-
-def lead_polynomial(family: Family, lead: int, u: sp.Symbol) -> sp.Poly:
-    """The polynomial in u whose roots are that coordinate's values."""
-    if family.polynomial.degree() == 1:
-        return sp.Poly(numerator(sp.together(u - family.point[lead])), u)
-    shifted = family.polynomial.clear_denoms()[1].as_expr().xreplace({z: _z_from(family, lead, u)})
-    return sp.Poly(numerator(sp.together(shifted)), u)
-
-
-def root_signs(quadratic: sp.Poly, side: int) -> set[bool]:
-    """Whether (-b + side √(b² - 4ac))/2a can be positive, and whether it can be negative.
-
-    Where it is real, its sign depends on those of a, b and c alone. So each pattern of signs that
-    the coefficients may have is tried, on a quadratic whose roots are real if any with it are.
-    """
-    known = map(fixed_sign, quadratic.all_coeffs())
-    found = set()
-    for a, b, c in product(*((1, -1) if s is None else (s,) for s in known)):
-        if (discriminant := 9 * b**2 - 4 * a * c) > 0:
-            found.add(a * (-3 * b + side * discriminant**0.5) > 0)
-    return found
+def _coefficients(expr: sp.Expr, u: sp.Symbol) -> list[sp.Expr]:
+    ring = Ring(expr, first=[u])
+    return [ring.expr(c) for c in coefficients(ring(expr), 0)]
 
 
 def _star(model: Model, species: sp.Symbol) -> sp.Symbol:
-    name = f"{species}_star"
+    name = f"{species}{STARRED}"
     while name in map(str, model.parameters):
         name += "_"
     return sp.Symbol(name, positive=True)
 
 
 def _other_coordinate(
-    model: Model, family: Family, nullclines: Sequence[sp.Expr], lead: int
+    model: Model, family: Family, nullclines: Sequence[sp.Expr], lead: int, there: Any
 ) -> sp.Expr:
     """The other species in terms of the lead: plainly positive if it can be, and then short."""
-    u, v = model.species[lead], model.species[1 - lead]
+    u, v = there[model.species[lead]], model.species[1 - lead]
     found = [
-        tidy(-nullcline.xreplace({v: sp.S.Zero}) / nullcline.diff(v))
+        tidy((-nullcline.xreplace({v: sp.S.Zero}) / nullcline.diff(v)).xreplace(there))
         for nullcline in nullclines
         if sp.degree(nullcline, v) == 1 and not family.annuls(nullcline.diff(v), model.species)
     ]
     if not found or family.point[1 - lead] == 0:
-        return tidy(family.point[1 - lead].xreplace({z: _z_from(family, lead, u)}))
+        return tidy(family.point[1 - lead].xreplace({z: u}))
     return min(found, key=lambda e: (not all(map(fixed_sign, sp.fraction(e))), length(e)))
 
 
-def _z_from(family: Family, lead: int, u: sp.Symbol) -> sp.Expr:
-    coordinate = family.point[lead]
-    return (u - coordinate.xreplace({z: sp.S.Zero})) / coordinate.diff(z)
-
-
-def _equations(polynomial: sp.Poly, other: sp.Expr, formula: sp.Expr) -> list[sp.Eq]:
-    """One equation for the lead, and one for the other species unless it is absent."""
-    if polynomial.degree() == 1:
-        first = sp.Eq(polynomial.gen, tidy(-polynomial.TC() / polynomial.LC()), evaluate=False)
+def _equations(terms: list[sp.Expr], u: sp.Symbol, other: sp.Expr, formula: sp.Expr) -> list[sp.Eq]:
+    """One equation for the lead u, and one for the other species unless it is absent."""
+    if len(terms) == 2:
+        first = sp.Eq(u, tidy(-terms[1] / terms[0]), evaluate=False)
     else:
-        first = _as_equation(polynomial.as_expr().collect(polynomial.gen, tidy))
+        first = _as_equation(sp.Add(*(tidy(c) * u**n for n, c in enumerate(terms[::-1]))))
     return [first] if other == 0 else [first, sp.Eq(other, formula, evaluate=False)]
 
 
@@ -165,41 +149,55 @@ def _as_equation(expr: sp.Expr) -> sp.Eq:
     return balance(expr, lambda left, right: sp.Eq(left, right, evaluate=False))
 
 
-def _existence(polynomial: sp.Poly, other: sp.Expr) -> tuple[int, Boolean]:
-    """How many roots can be feasible at once, and when one is: real, positive, and `other` too."""
-    u, coefficients = polynomial.gen, polynomial.all_coeffs()
-    most, positive = polynomial.degree(), sp.Gt(u, 0, evaluate=False)
-    coexists = signs([other], sp.Gt) if other != 0 else sp.true
-    if most == 1:
-        positive = signs([-coefficients[1] / coefficients[0]], sp.Gt)
-    if most == 2:
-        a, b, c = coefficients
-        possible = [found for side in (1, -1) if True in (found := root_signs(polynomial, side))]
-        most, real = len(possible), signs([b**2 - 4 * a * c], sp.Gt)
-        if real not in (sp.true, sp.false):
-            real = min(real, sp.Gt(tidy(b**2), tidy(4 * a * c)), key=length)
-        certain = all(found == {True} for found in possible)
-        positive = real if certain else sp.And(real, positive)
-        if {fixed_sign(a), fixed_sign(c)} == {1, -1}:
-            coexists = _at_positive_root(coexists, polynomial * fixed_sign(a))
-    exists = sp.And(positive, coexists)
-    return (0 if exists is sp.false else most), exists
+def _existence(
+    terms: list[sp.Expr], u: sp.Symbol, other: sp.Expr, given: Boolean
+) -> tuple[int, set[int], Boolean]:
+    """How many roots u can have u and `other` positive, on which sides, and when one has."""
+    positive = sp.Gt(u, 0, evaluate=False) & off_ties(sp.Gt(other, 0, evaluate=False), given)
+    try:
+        cases, sides_in = _feasible_roots(terms, u, other, given)
+        found = [sides_in(signs) for signs in cases.signs.values()]
+    except Undecided:
+        return (0 if positive is sp.false else len(terms) - 1), {1, -1}, positive
+    counts, exists = set(map(len, found)), cases.where(sides_in)
+    if len(terms) == 3:  # a discriminant may be shorter unexpanded
+        square, product = tidy(terms[1] ** 2), tidy(4 * terms[0] * terms[2])
+        real = readable(cancel(square - product))
+        exists = exists.xreplace({real: min(real, greater(square, product), key=length)})
+    return max(counts), set().union(*found), exists & positive if counts >= {1, 2} else exists
 
 
-def _at_positive_root(relation: Boolean, quadratic: sp.Poly) -> Boolean:
-    """A bound on the one positive root of an upward parabola, as a condition without the root.
+def _feasible_roots(
+    terms: list[sp.Expr], u: sp.Symbol, other: sp.Expr, given: Boolean
+) -> tuple[Cases, Any]:
+    """Cases, and a function from the signs in one to the polynomial's slopes at feasible roots.
 
-    The root lies above a positive bound exactly if the parabola is negative at the bound.
+    `other` must have the sign of some s u + c. So the feasible u form an interval, which is mapped
+    onto the positive numbers. Descartes' rule of signs then counts the roots.
     """
-    if not isinstance(relation, sp.Gt | sp.Lt):
-        return relation
-    margin = sp.Poly(relation.gts - relation.lts, quadratic.gen)
-    if margin.degree() != 1:
-        return relation
-    slope, constant = margin.all_coeffs()
-    height = quadratic.as_expr().xreplace({quadratic.gen: -constant / slope})
-    if fixed_sign(constant) == -1:
-        return signs([slope, -height], sp.Gt)
-    if fixed_sign(constant) == 1 and fixed_sign(slope) == -1:
-        return signs([height], sp.Gt)
-    return relation
+    powers = (part.as_base_exp() for part in sp.Mul.make_args(factor(other)))
+    line = _coefficients(sp.Mul(*(fixed_sign(base) or base for base, n in powers if n % 2)), u)
+    if len(line) > 2:
+        raise Undecided("the other species is positive on more than one interval")
+    s, c = line[0], line[-1]  # without u, c u + c has the sign of c
+    polynomial = sp.Add(*(term * u**n for n, term in enumerate(terms[::-1])))
+    maps = {(1, 1): u, (1, -1): u - c / s, (-1, 1): -c / s * u / (1 + u)}
+    mapped = {}
+    for key in sorted(maps.keys() & set(map(tuple, Cases([s, c], given).signs.values()))):
+        whole = polynomial.xreplace({u: maps[key]}) * (1 + u) ** ((len(terms) - 1) * (key[0] < 0))
+        top, bottom = cancel(whole).as_numer_denom()
+        mapped[key] = [term * bottom for term in _coefficients(top, u)]
+    quadratic = [terms[1] ** 2 - 4 * terms[0] * terms[2]] if len(terms) == 3 else []
+    quantities = [s, c, *quadratic, *(term for each in mapped.values() for term in each)]
+
+    def sides_in(signs: list[int]) -> set[int]:
+        of = dict(zip(quantities, signs))
+        row = [of[term] for term in mapped.get((of[s], of[c]), []) if of[term]]
+        changes = sum(a != b for a, b in pairwise(row))
+        if changes > 1 and not quadratic:
+            raise Undecided("the rule of signs leaves the count open")
+        if changes > 1:
+            return {1, -1} if of[quadratic[0]] > 0 else set()
+        return {row[0]} if changes else set()
+
+    return Cases(quantities, given), sides_in

@@ -2,14 +2,16 @@
 
 import random
 from collections.abc import Iterator
-from itertools import product
+from contextlib import suppress
+from itertools import permutations, product
 
 import sympy as sp
 
-from ..algebra.polynomials import vanishes
+from ..algebra.expressions import Undecided, numerator
+from ..algebra.polynomials import Ring, factor, vanishes
 from ..logic.domain import is_partial, nonzero
 from ..logic.prover import holds_at
-from ..models.model import Model
+from ..models.model import UNDEFINED, Model
 from ..stability.equilibria import Point
 
 SAMPLES = 40  # sets of parameters at which a formula is tried, each drawn from these sizes
@@ -17,16 +19,44 @@ _SIZES = sp.S(["1/20", "1/7", "1/3", "3/4", "6/5", 2, 5, 13])
 
 
 def solved_points(model: Model) -> Iterator[Point]:
-    """What SymPy's `solve` finds, less the formulas that `margins` cannot make true."""
+    """The formulas that are found, less those that `margins` cannot make true."""
     seen = []
     for pair in product(*model.factors):
-        for solution in sp.solve(pair, model.species, dict=True):
-            point = solution.get(model.species[0]), solution.get(model.species[1])
-            if None in point or point in seen or _speed(model, point).has(sp.nan, sp.zoo):
-                continue
-            seen.append(point)
-            if not _passes_through_complex(point) and not _may_move(model, point):
-                yield tuple(sp.Tuple(*point).xreplace(branch(model, point)))
+        for point in _solutions(pair, model.species):
+            if point not in seen and not _speed(model, point).has(sp.nan, sp.zoo):
+                seen.append(point)
+                if not sp.Tuple(*point).has(sp.I) and not _may_move(model, point):
+                    yield tuple(sp.Tuple(*point).xreplace(branch(model, point)))
+
+
+def _solutions(pair: tuple[sp.Expr, ...], species: tuple[sp.Symbol, ...]) -> Iterator[Point]:
+    """Solve one equation for one species, and then the other. The plainest way is taken."""
+    orders = product(permutations(pair), permutations(species))
+    ways = [(*equations, u, v) for equations, (u, v) in orders if _is_easy(equations[0], u)]
+    ways.sort(key=lambda way: (way[0].has(way[3]), way[0].diff(way[2]).has(way[2])))
+    for first, second, u, v in ways[:1]:
+        for one in _roots(first, u):
+            for other in _roots(second.xreplace({u: one}), v):
+                x, y = sp.Tuple(*species).xreplace({u: one}).xreplace({v: other})
+                yield factor(x), factor(y)
+
+
+def _roots(expr: sp.Expr, u: sp.Symbol) -> list[sp.Expr]:
+    found = [sp.S.Zero] if expr.xreplace({u: sp.S.Zero}) == 0 else []
+    for part in sp.Mul.make_args(factor(numerator(expr))) if not expr.has(*UNDEFINED) else ():
+        with suppress(NotImplementedError):
+            found += sp.solve(part, u, simplify=False) if _is_easy(part.as_base_exp()[0], u) else []
+    return found
+
+
+def _is_easy(expr: sp.Expr, u: sp.Symbol) -> bool:
+    """Whether `expr` is at most quadratic in one term with u, or linear in u and one such term.
+
+    SymPy can search for minutes on anything else, and a cubic's formula could not be judged.
+    """
+    ring = Ring(expr)
+    degrees = [n for term, n in zip(ring.symbols, ring(expr).degrees()) if n > 0 and term.has(u)]
+    return degrees in ([1], [2]) or (degrees == [1, 1] and u in ring.symbols)
 
 
 def margins(model: Model, point: Point) -> list[sp.Expr]:
@@ -53,13 +83,6 @@ def _speed(model: Model, point: Point) -> sp.Tuple:
     return sp.Tuple(*model.rates).xreplace(model.place(point))
 
 
-def _passes_through_complex(point: Point) -> bool:
-    """Cardano's formula reaches real roots by way of complex numbers, so it cannot be judged."""
-    both = sp.Tuple(*point)
-    cube_roots = (p for p in both.atoms(sp.Pow) if p.exp.is_Rational and p.exp.q == 3)
-    return both.has(sp.I) or any(root.base.find(is_partial) for root in cube_roots)
-
-
 def _may_move(model: Model, point: Point) -> bool:
     """Whether a sample is feasible but not at rest: x = tan u need not solve atan x = u."""
     moving = [nonzero(rate) for rate in _speed(model, point) if not vanishes(rate)]
@@ -67,6 +90,7 @@ def _may_move(model: Model, point: Point) -> bool:
     chance = random.Random(0)
     for _ in range(SAMPLES if moving else 0):
         values = {p: chance.choice(_SIZES) for p in model.parameters}
-        if all(holds_at(q, values) for q in feasible) and any(holds_at(m, values) for m in moving):
-            return True
+        with suppress(Undecided):  # a zero that cannot be proved
+            if all(holds_at(q, values) for q in feasible) and holds_at(sp.Or(*moving), values):
+                return True
     return False

@@ -38,6 +38,7 @@ class GlobalResult:
     point: tuple[sp.Expr, ...] | None
     condition: Boolean  # sufficient, for positive parameters; it need not be necessary
     certificate: str  # Markdown
+    implied: bool = False  # another result says as much, so a summary can leave this one out
 
     def sentence(self, typeset: Callable[[Any], str]) -> str:
         """The result in words, with its formulas printed by `as_text` or `math`."""
@@ -57,8 +58,12 @@ class GlobalResult:
         }
 
 
+class Survey(tuple[GlobalResult, ...]):
+    partial = False  # the last-resort clock ended the search
+
+
 @lru_cache(maxsize=32)
-def survey(model: Model) -> tuple[GlobalResult, ...]:
+def survey(model: Model) -> Survey:
     """The results proved within TIME_LIMIT, with any parameters taken as positive.
 
     That a result is missing says nothing about its truth.
@@ -81,7 +86,7 @@ def survey(model: Model) -> tuple[GlobalResult, ...]:
                         proof = _SEARCHES[kind](quadrant) + quadrant.legend
                         found.append(GlobalResult(kind, point or None, condition, proof))
                         break
-    return tuple(sorted(found, key=lambda result: list(_SEARCHES).index(result.kind)))
+    return Survey(sorted(found, key=lambda result: list(_SEARCHES).index(result.kind)))
 
 
 def _is_usable(condition: Boolean) -> bool:

@@ -7,6 +7,7 @@ import pytest
 import sympy as sp
 
 import popmodels as pm
+from popmodels.algebra.typeset import plain
 from popmodels.bifurcation.branches import branches
 from popmodels.display.summary import describe_general
 from popmodels.models.model import as_text
@@ -26,6 +27,10 @@ OTHERS = {
     "harvested-predator": "x' = x*(a - x - b*y); y' = y*(c - d*y) - e",
     "short-radical": "x' = a - b - x^2; y' = -y",
     "cubic-on-an-axis": "x' = a - b*x + c*x^2 - x^3 - y; y' = -y",
+    "refuge": "x' = x*(r - b*x - a*(1 - m)*y/((1 - m)*x + k)); y' = y*(s - c*y/((1 - m)*x + h))",
+    "fear": "x' = r*x/(1 + k*y) - d*x - a*x^2 - p*x*y; y' = c*x*y - m*y",
+    "effort": "x' = x*(r - a*x - b*y) - q*E*x; y' = y*(s - c*x - d*y)",
+    "epidemic": "x' = A - d*x - b*x*y^2/(1 + a*y^2); y' = b*x*y^2/(1 + a*y^2) - g*y",
 }
 MODELS = TEXTBOOK | OTHERS
 CASES = 1500
@@ -35,8 +40,8 @@ def general(name):
     return pm.general_equilibria(pm.read_model(MODELS.get(name, name)))
 
 
-def lines(name, typeset=as_text):
-    header, rows, remarks = describe_general(general(name), typeset)
+def lines(name, typeset=plain):
+    header, rows, remarks = describe_general(pm.read_model(MODELS.get(name, name)), typeset)
     return ["   ".join(row) for row in (header, *rows)] + remarks
 
 
@@ -129,8 +134,8 @@ def test_the_answer_fits_on_a_screen(name):
     [
         ("rosenzweig-macarthur", "- stable: if K < h + 2 x*"),
         ("holling-tanner", "- stable: if s > r x* (K - h - 2 x*)/(K (h + x*))"),
-        ("holling-tanner", "Left out: 1 root that is never feasible."),
-        ("beddington-deangelis", "- exists: if K a e > K b d + d"),
+        ("holling-tanner", "Equilibrium (x*, y*), the positive solution of"),
+        ("beddington-deangelis", "- exists: if K (a e - b d) > d"),
         ("mutualism", "- exists: always"),
         ("mutualism", "- stable: always"),
     ],

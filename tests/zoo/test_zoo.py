@@ -1,9 +1,12 @@
 """The package against the judge. ZOO=all runs every case, and ZOO=N a seeded sample of N."""
 
 import os
+from fractions import Fraction
+from itertools import count
 
 import numpy as np
 import pytest
+import sympy as sp
 
 import popmodels as pm
 from zoo.judge import Judge
@@ -72,3 +75,52 @@ def test_fate(case):
         path = judge.follow(start, [0, 1000, 2000])
         settled = near(path[1], path[2]) and judge.kind([*path[2], judge.value])
         assert not (settled and path.min() > 1e-9 and judge.at_rest([*path[2], judge.value]))
+
+
+def test_in_symbols(case):
+    """The general answer, at values moved off any tie."""
+    nudges = (1 + Fraction(1, 1000 + 37 * n) for n in count())
+    case = case._replace(values={name: v * next(nudges) for name, v in case.values.items()})
+    judge, general = Judge(case), pm.general_equilibria(pm.read_model(case.text))
+    assert not general.partial
+    found, named = [], {}
+    for e in general.points:
+        where = [] if e.where is None else sp.Poly(at(e.where, case.values)).nroots(30, 200)
+        for values in (
+            [case.values | {"z": z} for z in where if z.is_real] if where else [case.values]
+        ):
+            if not holds(e.exists, values):
+                continue
+            place = np.array([*(complex(at(c, values)).real for c in e.point), judge.value])
+            found.append(place)
+            named[e.short] = True
+            if (kind := judge.kind(place)) and e.stable != "undecided":
+                stable = e.stable == "always" if e.condition is None else holds(e.condition, values)
+                assert judge.at_rest(place) and stable == (kind[1] != "unstable"), e
+            if e.short:
+                values = values | {str(c): sp.Float(v) for c, v in zip(e.short.point, place)}
+                assert holds(e.short.exists, values), e
+                assert not kind or holds(e.short.condition, values) == (kind[1] != "unstable")
+    for short in {e.short for e in general.points if e.short} - named.keys():
+        assert short.exists.has(
+            *short.point[0].free_symbols, *short.point[1].free_symbols
+        ) or not holds(short.exists, case.values)
+    for place in judge.equilibria() if general.complete else ():
+        assert any(near(place, other) for other in found), f"missed {place}"
+
+
+def at(expr, values):
+    known = (s for s in expr.free_symbols if s.name in values)
+    return expr.xreplace({s: sp.N(values[s.name], 30) for s in known})
+
+
+def holds(condition, values):
+    """A comparison of numbers that are not real is false."""
+    if not condition.is_Relational:
+        return bool(
+            condition.func(*(holds(c, values) for c in condition.args))
+            if condition.args
+            else condition
+        )
+    gap = at(condition.lhs - condition.rhs, values).evalf(30)
+    return bool(gap.is_real and condition.func(gap, 0))
