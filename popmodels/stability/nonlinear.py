@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
-from math import factorial
+from math import comb, factorial
 
 import sympy as sp
 
@@ -61,15 +61,14 @@ def lyapunov_coefficient(model: Model, point: Sequence[sp.Expr]) -> sp.Expr:
     with q stretched by ω so that no square root appears. f[i, j] is a partial derivative.
     """
     matrix = _jacobian(model, point)
-    det = determinant(matrix)
-    basis = sp.Matrix([[matrix[0, 1], 0], [-matrix[0, 0], -1]])  # gives p' = -q, q' = ω²p
-    f, g = (
-        {
-            (i, j): rate.coeff(p, i).coeff(q, j) * factorial(i) * factorial(j)
-            for i, j in product(range(4), repeat=2)
-        }
-        for rate in _in_basis(model, point, basis, 3)
-    )
+    (a, b), det = matrix.row(0), determinant(matrix)
+    f, g = {}, {}  # in the basis (b, -a), (0, -1), which gives p' = -q, q' = ω²p
+    for i, j in ((i, n - i) for n in (2, 3) for i in range(n + 1)):
+        rates = sp.zeros(2, 1)
+        for k in range(i + 1):
+            weight = comb(i, k) * b**k * (-a) ** (i - k) * (-1) ** j
+            rates += weight * _partial_at(model, point, k, i + j - k)
+        f[i, j], g[i, j] = rates[0] / b, -a * rates[0] / b - rates[1]
     cubic = f[3, 0] + g[2, 1] + det * (f[1, 2] + g[0, 3])
     mixed = f[1, 1] * (f[2, 0] + det * f[0, 2]) - g[1, 1] * (g[2, 0] / det + g[0, 2])
     return cubic + mixed + det * f[0, 2] * g[0, 2] - f[2, 0] * g[2, 0] / det
@@ -165,14 +164,20 @@ def _taylor(
     model: Model, point: Sequence[sp.Expr], offsets: Sequence[sp.Expr], order: int
 ) -> sp.Matrix:
     """The Taylor polynomials of the rates at `point` + `offsets`."""
-    (dx, dy), there, series = offsets, model.place(point), sp.zeros(2, 1)
+    (dx, dy), series = offsets, sp.zeros(2, 1)
     for i, j in product(range(order + 1), repeat=2):
         if 0 < i + j <= order:
-            value = _partial(model, i, j).xreplace(there)
-            if value.has(*UNDEFINED) or not all(v.free_symbols or is_real_number(v) for v in value):
-                raise ArithmeticError("the rates are not smooth enough here")
-            series += value * dx**i * dy**j / (factorial(i) * factorial(j))
+            series += (
+                _partial_at(model, point, i, j) * dx**i * dy**j / (factorial(i) * factorial(j))
+            )
     return series
+
+
+def _partial_at(model: Model, point: Sequence[sp.Expr], i: int, j: int) -> sp.ImmutableMatrix:
+    value = _partial(model, i, j).xreplace(model.place(point))
+    if value.has(*UNDEFINED) or not all(v.free_symbols or is_real_number(v) for v in value):
+        raise ArithmeticError("the rates are not smooth enough here")
+    return value
 
 
 @lru_cache(maxsize=256)
