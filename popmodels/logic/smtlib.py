@@ -128,7 +128,18 @@ class Script:
                 facts.append(f"(= {value} 0.0)")
             return facts
         if isinstance(expr, sp.exp) and expr.exp.is_nonnegative:
-            return [f"(>= {u} 1.0)"]
+            return [f"(>= {u} 1.0)", f"(=> {self.logic(expr.exp > 0)} (> {u} 1.0))"]
+        if (
+            expr.is_Pow and expr.base.is_nonnegative and expr.exp.is_positive
+        ):  # it rises with its base
+            others = {e.base: v for e, v in self.terms.items() if e.is_Pow and e.exp == expr.exp}
+            known = {sp.S.Zero: "0.0", sp.S.One: "1.0"} | others
+            return [
+                f"(= {self.logic(compare(expr.base, base))} ({compare.rel_op} {u} {value}))"
+                for base, value in known.items()
+                for compare in (sp.Lt, sp.Gt)
+                if base.is_nonnegative
+            ]
         if isinstance(expr, sp.log):  # 1 − 1/v ≤ log v ≤ v − 1, for v = size/scale
             top, bottom = map(self.term, expr.args[0].as_numer_denom())
             size, scale = _apply("*", top, bottom), _apply("*", bottom, bottom)
