@@ -29,10 +29,20 @@ from .proofs.claims import (
 )
 from .proofs.decide import decide
 from .proofs.linear import Linear
-from .proofs.model_claims import attracts_all, blows_up, has_no_cycles, has_stability, is_bounded
+from .proofs.model_claims import (
+    attracts_all,
+    bifurcates,
+    blows_up,
+    has_cycle,
+    has_no_cycles,
+    has_stability,
+    is_bounded,
+    is_permanent,
+)
 from .proofs.parts import Claim, ClaimError, all_of
 from .stability.equilibria import equilibria
 from .symbolic.general import general_equilibria
+from .theorems.interior import interior
 
 __all__ = [
     "Claim",
@@ -46,6 +56,7 @@ __all__ = [
     "analyze",
     "are_all_equilibria",
     "attracts_all",
+    "bifurcates",
     "blows_up",
     "by_theorem",
     "decide",
@@ -58,11 +69,14 @@ __all__ = [
     "fates",
     "for_all",
     "general_equilibria",
+    "has_cycle",
     "has_no_cycles",
     "has_stability",
     "has_type",
     "holds",
+    "interior",
     "is_bounded",
+    "is_permanent",
     "math",
     "observed",
     "plots",

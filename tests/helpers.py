@@ -11,8 +11,10 @@ from click.testing import CliRunner
 from matplotlib.image import imread
 from scipy.ndimage import uniform_filter
 
+from popmodels import read_model
 from popmodels.cli import main
 from popmodels.report.results import read_result
+from popmodels.symbolic.general import with_positive_parameters
 
 ROOT, BIN = Path(__file__).resolve().parents[1], Path(sys.executable).parent
 NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
@@ -22,6 +24,11 @@ ENVIRONMENT = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
 @cache
 def committed(name):
     return read_result(ROOT / "notebooks" / f"{name}.ipynb")
+
+
+def positive(text):
+    """A typed model, with its parameters declared positive."""
+    return with_positive_parameters(read_model(text))
 
 
 def run(*words, cwd=ROOT, status=0, **variables):

@@ -58,7 +58,7 @@ def test_each_notebook_example_displays(session, example):
 
 
 def test_the_manual_names_every_export():
-    pages = [ROOT / "docs" / name for name in ("adding-a-paper.md", "verdicts.md")]
+    pages = [ROOT / "docs" / name for name in ("adding-a-paper.md", "verdicts.md", "theorems.md")]
     manual = PAGE + "".join(page.read_text(encoding="utf-8") for page in pages)
     assert [name for name in pm.__all__ if not re.search(rf"(`|pm\.){name}\b", manual)] == []
     plots = PAGE.split("## Plots")[1]

@@ -1,5 +1,6 @@
 """Formulas in LaTeX and in plain text, in the order in which a person would write them."""
 
+import re
 from collections.abc import Callable, Mapping
 from itertools import groupby
 from string import digits
@@ -37,6 +38,12 @@ class _Printer(LatexPrinter):
         if first.could_extract_minus_sign() and not any(r.could_extract_minus_sign() for r in rest):
             return [*rest, first]
         return [first, *rest]
+
+    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
+        starred = re.sub(r"_star_*$", r"^\\ast", expr.name)  # x_star is x*
+        return str(
+            super()._print_Symbol(sp.Symbol(starred) if "_star" in expr.name else expr, style)
+        )
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         if expr.could_extract_minus_sign() and expr.as_coeff_Mul()[0] < 0:

@@ -198,7 +198,9 @@ class _Judge(Hypotheses):
             self.require_equivalent(truth, condition)
             truth, condition_text = guarded(condition), math(condition)
         elif correction is None:
-            repairs = [replace(p.fix, given=p.given) for p in failing if p.fix]
+            repairs = [
+                p.fix if p.theorem else replace(p.fix, given=p.given) for p in failing if p.fix
+            ]
         self.require_confirmed(repairs, "correction")
         values = self.counterexample(failing[0], example)
         surely = [p if p.sure is None else replace(p, formula=p.sure) for p in failing]

@@ -1,9 +1,9 @@
 """The values that a claim's hypotheses admit, and for which of them a formula or theorem holds."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import sympy as sp
@@ -16,8 +16,10 @@ from ..algebra.typeset import math
 from ..logic import prover
 from ..logic.domain import guarded, nonzero
 from ..logic.prover import Undecided
-from ..theorems.quadrant import Quadrant
-from .parts import ClaimError, Part, Search, Theorem
+from ..theorems.interior import Star, interior, solved, ties
+from ..theorems.quadrant import Quadrant, Search
+from ..theorems.searches import opposite
+from .parts import ClaimError, Part, Theorem
 
 BOX = sp.Rational(1, 10**6)  # a box's relative radius: any will do, and a small one fits more often
 BESIDE = 1000  # radii by which a box is moved off an edge: enough to clear a steep one
@@ -27,11 +29,13 @@ class Hypotheses:
     """Questions about formulas, all under one set of hypotheses. Each may raise Undecided."""
 
     def __init__(self, given: Boolean, effort: int) -> None:
-        self.given, self.effort = guarded(sp.S(given)), effort
+        self.given, self.effort = guarded(sp.S(given)) & ties(sp.S(given)), effort
         self.require_possible()
 
     def possible(self, *formulas: Boolean) -> bool:
         both = sp.And(self.given, *formulas)
+        if stars := both.atoms(Star):  # their equations are far easier solved than searched
+            both = solved(both, tuple(stars))[0]
         return bool(both) if both.is_Atom else prover.satisfiable(both, self.effort)
 
     def require_possible(self, *hypotheses: Boolean) -> None:
@@ -108,47 +112,93 @@ def settle(
     A candidate formula is accepted if the theorem is proved where it holds and disproved where it
     does not. No search is needed where `part.formula`, a consequence of the theorem, fails.
     """
-    model, necessary, likely = theorem.model, part.formula, guarded(theorem.likely)
-    spoken = sp.And(outer.given, part.given).free_symbols
-    if {s.name for s in spoken} & {s.name for s in model.species}:
-        raise ClaimError("A theorem is about all positive starts: give it only parameters.")
-    divisors = denominators(sp.Tuple(*model.rates, *theorem.point))
-    domain = sp.And(*(sp.Ne(d, 0) for d in divisors if not d.has(*model.species)))
-    stated, part = part.given, replace(part, given=part.given & domain)
-    values = Hypotheses(outer.given & part.given, outer.effort)
-
-    @cache
-    def search(method: Search, region: Boolean) -> list[str]:
-        if not values.possible(region):
-            return []
-        quadrant = Quadrant(model, values.given & region, theorem.point, values.effort)
-        return [method(quadrant) + quadrant.legend]
-
-    def prove(region: Boolean) -> list[str]:
-        where = "" if (stated & region) is sp.true else f"Where {math(stated & region)}: "
-        return [where + text for text in search(theorem.prove, region)]
-
+    trial = _Trial(part, theorem, outer)
     proposed = [guarded(condition)] if isinstance(condition, Boolean) else []
+    if sp.Tuple(*proposed).atoms(Star) - trial.given.atoms(Star):
+        raise ClaimError("This claim does not assume x* and y*: give its condition in parameters.")
     reasons = []
-    for truth in dict.fromkeys([sp.true, *proposed, likely, sp.false]):
+    for truth in trial.candidates(proposed):
         try:
-            if values.possible(truth, ~necessary):
+            if trial.possible(truth, ~trial.necessary):
                 raise Undecided("it is false for some values, and not settled for the others")
-            if values.possible(~prover.defined(truth)) and not values.possible(~truth):
+            if trial.possible(~prover.defined(truth)) and not trial.possible(~truth):
                 continue  # it would confirm the theorem by passing over its own poles
-            proof, disproof = prove(truth), search(theorem.disprove, ~truth & necessary)
+            proof = trial.prove(truth)
+            trial.disprove(~truth)
+            return trial.result(proof, formula=truth)
         except Undecided as reason:
             reasons.append(str(reason))
-        else:
-            against = [f"Against the claim: {text}" for text in disproof]
-            return replace(part, formula=truth), proof + against
     # The exact condition is unknown. A counterexample may still settle the verdict.
-    if not proposed and values.possible(~necessary):
-        if not values.true_on_open_set(necessary):
-            return part, []
-        with suppress(Undecided):
-            if values.true_on_open_set(likely):
-                return replace(part, sure=likely), prove(likely)
-    if unsigned := [p for p in model.parameters if not prover.declared(p) and p not in spoken]:
+    if not proposed and trial.possible(~trial.necessary):
+        if not trial.true_on_open_set(trial.necessary):
+            return trial.result([], formula=trial.necessary)
+        for likely in trial.likely:
+            with suppress(Undecided):
+                if trial.true_on_open_set(likely):
+                    return trial.result(trial.prove(likely), formula=trial.necessary, sure=likely)
+        reasons[0] = "it is false for some values, and not settled for the others"
+    parameters, spoken = theorem.model.parameters, trial.given.free_symbols
+    if unsigned := [p for p in parameters if not prover.declared(p) and p not in spoken]:
         reasons[0] += f" (no sign is declared for {math(unsigned)})"
     raise Undecided(reasons[0])
+
+
+class _Trial(Hypotheses):
+    """The searches for one theorem, and what they have shown so far."""
+
+    def __init__(self, part: Part, theorem: Theorem, outer: Hypotheses) -> None:
+        model, spoken = theorem.model, sp.And(outer.given, part.given)
+        if {s.name for s in spoken.free_symbols} & {s.name for s in model.species}:
+            raise ClaimError("A theorem is about all positive starts: give it only parameters.")
+        divisors = denominators(sp.Tuple(*model.rates, *theorem.point))
+        domain = sp.And(*(sp.Ne(d, 0) for d in divisors if not d.has(*model.species)))
+        self.theorem, self.stated = theorem, part.given & guarded(model.restrictions)
+        self.spoken, domain = spoken, domain & theorem.assumes
+        tied = ties(part.given, *theorem.point)
+        self.part = replace(part, given=self.stated & domain & tied)
+        super().__init__(outer.given & self.part.given, outer.effort)
+        self.point = theorem.point or interior(model) * spoken.has(*interior(model))
+        self.necessary, self.likely = part.formula, [guarded(theorem.likely)]
+        self.against: list[str] = []
+        self.quadrants: dict[Boolean, Quadrant] = {}
+
+    def quadrant(self, region: Boolean) -> Quadrant:
+        if region not in self.quadrants:
+            given = self.given & region
+            self.quadrants[region] = Quadrant(self.theorem.model, given, self.point, self.effort)
+        return self.quadrants[region]
+
+    def search(self, method: Search, region: Boolean) -> list[str]:
+        if not self.possible(region):
+            return []
+        return [method(self.quadrant(region)) + self.quadrant(region).legend]
+
+    def prove(self, region: Boolean) -> list[str]:
+        where = self.stated & region
+        opening = "" if where is sp.true else f"Where {math(where)}: "
+        return [opening + text for text in self.search(self.theorem.prove, region)]
+
+    def disprove(self, region: Boolean) -> None:
+        if found := self.search(self.theorem.disprove, region & self.necessary):
+            where = f", where {math(region)}" if self.theorem.guess and region.args else ""
+            self.against += [f"Against the claim{where}: {found[0]}"]
+            self.necessary &= ~region
+
+    def candidates(self, proposed: list[Boolean]) -> Iterator[Boolean]:
+        """Formulas that may say when the theorem is true. A guess is attacked piece by piece."""
+        yield from dict.fromkeys([sp.true, *proposed, *self.likely, sp.false])
+        if self.theorem.guess:
+            q = self.quadrant(sp.true)
+            self.likely = [guarded(q.back(g)) for g in dict.fromkeys(self.theorem.guess(q))]
+            pieces = (sp.ordered(sp.And.make_args(g)) for g in [*self.likely, *proposed])
+            for piece in dict.fromkeys(chain(*pieces)):
+                for region in dict.fromkeys([~piece, opposite(piece)]):
+                    with suppress(Undecided):
+                        self.disprove(region)
+            yield from [*proposed, *self.likely]
+
+    def result(self, proof: list[str], **settled: Any) -> tuple[Part, list[str]]:
+        if self.against and self.theorem.mend:
+            fix = self.theorem.mend(self.spoken & ties(*self.point))
+            settled["fix"] = fix and replace(fix, given=self.stated)
+        return replace(self.part, **settled), proof + self.against

@@ -10,9 +10,8 @@ from sympy.logic.boolalg import Boolean
 from ..algebra.typeset import math
 from ..logic.domain import guarded, is_partial
 from ..models.model import Model
-from ..theorems.quadrant import Quadrant
-
-Search = Callable[[Quadrant], str]  # returns a certificate, or raises Undecided
+from ..theorems.interior import ties
+from ..theorems.quadrant import Quadrant, Search
 
 
 class ClaimError(ValueError):
@@ -28,6 +27,9 @@ class Theorem:
     prove: Search
     disprove: Search
     likely: Boolean = sp.true  # a guess at the parameters for which it is true
+    guess: Callable[[Quadrant], Iterable[Boolean]] | None = None  # more, made only if needed
+    mend: "Callable[[Boolean], Part | None] | None" = None  # what is true instead, given this
+    assumes: Boolean = sp.true
 
 
 @dataclass(frozen=True)
@@ -50,11 +52,13 @@ class Part:
     verbatim: bool = False  # `text` is a formula as printed, and not our wording
 
     def over_reals(self) -> "Part":
-        """The same assertion, with the demand that its roots and logarithms be real spelled out."""
+        """The same assertion, with the demand that its roots and logarithms be real spelled out,
+        and with the equations of any (x*, y*) in it. A theorem adds those when it is settled."""
+        tied = sp.true if self.theorem else ties(self.formula, self.given)
         return replace(
             self,
             formula=guarded(self.formula),
-            given=guarded(self.given),
+            given=guarded(self.given) & tied,
             sure=None if self.sure is None else guarded(self.sure),
             roots=tuple(sp.ordered(self.formula.find(is_partial))),
         )

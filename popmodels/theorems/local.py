@@ -4,14 +4,15 @@ from collections.abc import Collection, Iterator
 
 import sympy as sp
 
-from ..algebra.expressions import determinant, numerator
-from ..algebra.polynomials import vanishes
+from ..algebra.expressions import determinant
+from ..algebra.polynomials import cancel, factor, vanishes
 from ..algebra.typeset import latex, math
 from ..logic.prover import Undecided, nonzero
 from ..stability.classify import ATTRACTING, classify
 from ..stability.common_zeros import shared_factors
 from ..stability.nonlinear import center_manifold, center_reason, lyapunov_coefficient
-from .quadrant import ROUNDING, Quadrant
+from .interior import factors, size
+from .quadrant import MOST_TERMS_ON_A_CURVE, Quadrant
 
 NEUTRAL = "stable, but not asymptotically"
 
@@ -33,10 +34,14 @@ def stability(q: Quadrant, wanted: Collection[str]) -> str:
 
 def _cases(q: Quadrant) -> Iterator[tuple[str, str]]:
     """Outcomes with their reasons, which together cover all the parameters."""
-    matrix = q.model.jacobian_at(q.point)
-    trace, det = sp.factor(matrix.trace()), sp.factor(determinant(matrix))
+    matrix = q.matrix
+    trace, det = factor(matrix.trace()), factor(determinant(matrix))
     linear = f"At {math(q.point)} the trace is {math(trace)} and the determinant {math(det)}"
     attracts, repels = (det > 0) & (trace < 0), (det < 0) | (trace > 0)
+    if vanishes(matrix[0, 1] * matrix[1, 0]):  # a triangular matrix shows its eigenvalues
+        one, other = matrix.diagonal()
+        linear = f"At {math(q.point)} the eigenvalues are {math(one)} and {math(other)}"
+        attracts, repels = (one < 0) & (other < 0), (one > 0) | (other > 0)
     decides = q.always(attracts | repels)
     for outcome, test, words in (
         (ATTRACTING, attracts, "both eigenvalues have negative real parts"),
@@ -50,28 +55,28 @@ def _cases(q: Quadrant) -> Iterator[tuple[str, str]]:
     if decides:
         return
     if vanishes(det) or vanishes(trace):
-        outcome, reason = _critical(q.where(~repels), matrix)
+        outcome, reason = _critical(q.where(~repels))
         yield outcome, f"{linear}. {reason}"
         return
-    for factor in sp.Mul.make_args(numerator(det) * numerator(trace)):
-        tie = sp.Eq(factor.as_base_exp()[0], 0) & ~repels
+    for term in dict.fromkeys([*factors(det), *factors(trace)]):
+        tie = sp.Eq(term, 0) & ~repels
         if not q.always(~tie):
             on_tie = q.where(tie)
             if on_tie.model == q.model and on_tie.point == q.point:
-                raise Undecided(f"the linearization is silent where {math(factor)} is zero")
+                raise Undecided(f"the linearization is silent where {math(term)} is zero")
             for outcome, reason in _cases(on_tie):
-                yield outcome, f"Now let {math(factor)} be zero. {reason}"
+                yield outcome, f"Now let {math(term)} be zero. {reason}"
 
 
-def _critical(q: Quadrant, matrix: sp.MatrixBase) -> tuple[str, str]:
+def _critical(q: Quadrant) -> tuple[str, str]:
     """The outcome where the trace or the determinant is identically zero."""
-    trace, det = matrix.trace(), determinant(matrix)
+    trace, det = q.matrix.trace(), determinant(q.matrix)
     if q.always(trace < 0):
-        return _center_manifold(q, matrix)
+        return _center_manifold(q, q.matrix)
     if q.always(det > 0):
         if reason := center_reason(q.model, q.point):
             return "center", f"It is a center: {reason}."
-        size = sp.factor(lyapunov_coefficient(q.model, q.point))
+        size = factor(lyapunov_coefficient(q.model, q.point))
         for outcome, test in ((ATTRACTING, size < 0), ("unstable", size > 0)):
             if q.is_smooth(size) and q.always(test):
                 sign = f"The first Lyapunov coefficient has the sign of {math(size)}"
@@ -96,16 +101,16 @@ def _center_manifold(q: Quadrant, matrix: sp.MatrixBase) -> tuple[str, str]:
     """
     species = q.model.species
     there = dict(zip(species, q.point))
-    for factor in shared_factors(q.model):
-        if vanishes(factor.xreplace(there)):
+    for curve in shared_factors(q.model):
+        if vanishes(curve.xreplace(there)):
             return NEUTRAL, (
-                f"It lies on the curve of equilibria ${latex(factor)} = 0$, which attracts at the "
+                f"It lies on the curve of equilibria ${latex(curve)} = 0$, which attracts at the "
                 "rate of the trace. So nearby starts stay near, and most stop at another point."
             )
     term = center_manifold(q.model, q.point, lambda entry: q.always(nonzero(entry)))
     if term is None:
         raise Undecided("no leading term on the center manifold was found for all the parameters")
-    i, n, c = term.axis, term.order, sp.factor(term.coefficient)
+    i, n, c = term.axis, term.order, factor(term.coefficient)
     projection = sp.eye(2) - matrix / matrix.trace()
     left = projection.row(i)
     right = projection * left.T / left.dot(left)
@@ -146,18 +151,20 @@ def lyapunov(q: Quadrant, strict: bool = True) -> str:
         return ""
     for k in (1,) if 0 in q.point else (1, 2):
         # This weight cancels the mixed term of V' at the point, or else does it the least harm.
-        one, other = sp.cancel(f / x**k).diff(y), sp.cancel(g / y**k).diff(x)
-        ratio = sp.factor(one.xreplace(there) / other.xreplace(there))
+        one, other = cancel(f / x**k).diff(y), cancel(g / y**k).diff(x)
+        ratio = factor(one.xreplace(there) / other.xreplace(there))
         weights = (w for w in (-ratio, ratio) if q.is_smooth(w) and q.always(w > 0))
         c = next(weights, sp.S.One)
-        terms = (x - px) * sp.factor(f / x**k) + (y - py) * sp.factor(c * g / y**k)
-        if any(value > ROUNDING for value in q.sampled(terms)):
+        terms = (x - px) * factor(f / x**k) + (y - py) * factor(c * g / y**k)
+        if not q.has_sign(terms, sp.Le):
             continue
-        rate = sp.factor(terms)
+        rate = factor(terms)
         leaves = (sp.Eq(x, px) & nonzero(f)) | (sp.Eq(y, py) & nonzero(g)) | q.at_point
-        if not q.always(rate <= 0, region):
-            continue
-        if strict and not q.always(nonzero(rate) | leaves, region):
+        leaves |= nonzero(rate)
+        places = [leaves.xreplace({s: p}) for s, p in there.items() if p == 0]  # the axes first
+        if strict and not q.has_sign(terms, sp.Lt):
+            places.append(leaves | ~q.inside if size(rate) <= MOST_TERMS_ON_A_CURVE else sp.false)
+        if strict and not all(q.always(place, region) for place in places):
             continue
         first, second = (
             s - p * sp.log(s) if k == 1 else sp.log(s) + p / s for s, p in there.items()

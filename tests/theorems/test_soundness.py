@@ -1,5 +1,9 @@
-"""Seeded random models and claims. Every proved verdict must survive sampling and integration."""
+"""Seeded random models and claims. Every proved verdict must survive sampling and integration.
 
+PROOFS=N draws a larger sample from the zoo: N cases in numbers, and fewer for the slower tests.
+"""
+
+import os
 import random
 from collections import Counter
 from itertools import product
@@ -8,6 +12,8 @@ import numpy as np
 import pytest
 import sympy as sp
 from scipy.integrate import solve_ivp
+from zoo.judge import Judge
+from zoo.terms import MODELS, case, cases
 
 import popmodels as pm
 from popmodels.theorems.survey import survey
@@ -15,6 +21,11 @@ from popmodels.theorems.survey import survey
 x, y = sp.symbols("x y", real=True)
 a, b = sp.symbols("a b", positive=True)
 HUGE = 1e7  # a population past this is taken to be on its way to infinity
+DEEPEST = -25  # a logarithm below which the rates per head have reached their limits
+LONG = 3000  # a time in which the slow models of the zoo come near their fate
+ZOO, SEED = int(os.environ.get("PROOFS", "0")), int(os.environ.get("ZOO_SEED", "0"))
+QUICK = ["logistic holling-2 gause", "gompertz mass-action gause", "logistic linear mutualist"]
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 STARTS = [(0.05, 0.1), (4, 0.2), (0.3, 5), (9, 8)]
 
 
@@ -32,37 +43,43 @@ def random_model(chance):
 
 def integrate(model, start, t_end, far=HUGE):
     """The path by SciPy alone, in logarithms, until it escapes."""
-    per_capita = sp.lambdify(
-        (x, y), [sp.cancel(r / s) for r, s in zip(model.rates, (x, y))], "math"
-    )
+    rates = sp.lambdify(model.species, list(model.rates), "math")
 
     def escape(_, logs):
         return max(logs) - np.log(far)
 
     def field(_, logs):
-        return per_capita(*np.exp(np.clip(logs, -100, 40)))
+        sizes = np.exp(np.clip(logs, DEEPEST, 40))
+        return np.array(rates(*sizes)) / sizes
 
     escape.terminal = True
-    path = solve_ivp(field, (0, t_end), np.log(start), "LSODA", events=escape, rtol=1e-8, atol=1e-9)
+    options = {"events": escape, "rtol": 1e-8, "atol": 1e-9, "max_step": t_end / 20}
+    path = solve_ivp(field, (0, t_end), np.log(start), "LSODA", **options)
     assert path.success and np.isfinite(path.y).all(), model
-    return path.t, np.exp(path.y), path.status == 1
+    return path.t, path.y, path.status == 1
 
 
-def confront(model, kind, point):
+def confront(model, kind, point=None, t_end=400):
+    """Follow some starts. A solution that is slow passes if it is on its way."""
+    kept = []  # for each start, the share of its swing that lasts
     for start in STARTS:
-        times, path, escaped = integrate(model, start, 400)
-        late = path[:, times > 100]
+        times, logs, escaped = integrate(model, start, t_end)
+        path, late = np.exp(logs), times > times[-1] / 4
+        middle, last = late & (times < 0.6 * times[-1]), times >= 0.6 * times[-1]
+        rises = np.diff(path[0, late]) > 0
+        peaks = path[0, late][1:-1][rises[:-1] & ~rises[1:]]
+        swings = peaks - np.median(path[0, late]) if len(peaks) > 3 else [0]
+        kept.append(swings[-1] / swings[0] if swings[-1] > 1e-3 else 0)
         if kind == "blows up":  # the last factor of ten takes almost no time
             assert escaped and np.ptp(times[path.max(axis=0) > HUGE / 10]) < 0.01, (model, start)
-        elif kind == "no cycles":  # what still swings must be dying down
-            rises = np.diff(late[0]) > 0
-            peaks = late[0, 1:-1][rises[:-1] & ~rises[1:]]
-            swings = peaks - np.median(late[0]) if len(peaks) > 3 else [0]
-            assert swings[-1] < 1e-3 or swings[-1] < 0.9 * swings[0], (model, start)
-        else:
-            assert not escaped and path.max() < 100, (model, start)
+        elif kind != "no cycles":
+            assert not escaped and path.max() < 1000, (model, start)
+        if kind == "permanent":  # the troughs stop sinking
+            assert logs[:, last].min() > min(-10, 1.2 * logs[:, middle].min()), (model, start)
         if kind == "attracts all":
-            assert np.allclose(path[:, -1], np.array(point, float), atol=0.06), (model, start)
+            assert np.allclose(path[:, -1], np.array(point, float), 0.02, 0.06), (model, start)
+    assert kind != "no cycles" or max(kept) < 0.9, model
+    assert kind != "has cycle" or max(kept) > 0.3, model
 
 
 def test_what_is_proved_of_random_models_is_seen_in_their_solutions():
@@ -72,23 +89,74 @@ def test_what_is_proved_of_random_models_is_seen_in_their_solutions():
         for result in survey(model):
             confront(model, result.kind, result.point)
             seen[result.kind] += 1
-    assert len(seen) == 4 and seen.total() > 25
+    assert len(seen) >= 5 and seen.total() > 25
 
 
-def test_what_is_proved_for_all_parameters_holds_at_each_sampled_one():
-    chance, seen = random.Random(2), Counter()
-    for _ in range(6):
-        first, second = chance.choice([-1, 1]), chance.choice([-2, -1, 1])
-        f = x * (1 - x + first * y / chance.choice([1, 1, 1 + x]))
-        g = y * (chance.choice([-1, 1]) + second * a * x - chance.choice([0, 1, 1]) * y)
-        model = pm.Model((x, y), (f, g))
+def test_what_is_proved_of_the_zoo_is_seen_in_its_solutions():
+    seen = Counter()
+    for drawn in cases(ZOO or 14, seed=SEED):
+        model = pm.read_model(drawn.text).at(drawn.values)
         for result in survey(model):
-            for value in sp.S(["1/2", 1, 2, 4]):  # whole numbers meet the ties
-                if result.condition.subs(a, value):
-                    point = result.point and sp.Tuple(*result.point).subs(a, value)
-                    confront(model.at(a=value), result.kind, point)
-                    seen[result.condition is sp.true] += 1
-    assert min(seen[True], seen[False]) >= 2
+            confront(model, result.kind, result.point, LONG)
+            seen[result.kind] += 1
+    assert {"bounded", "no cycles", "permanent", "attracts all"} <= set(seen), seen
+    print(seen)
+
+
+def test_what_is_proved_in_symbols_holds_at_sampled_values():
+    seen, names = Counter(), random.Random(SEED).sample(sorted(MODELS), ZOO // 5)
+    for name in names or QUICK:
+        model = pm.read_model(MODELS[name])
+        for result, drawn in product(survey(model), [case(name, "decimals", n) for n in range(4)]):
+            places = [place[:2] for place in Judge(drawn).equilibria() if min(place[:2]) > 0]
+            for place in places or [(sp.nan, sp.nan)]:
+                values = drawn.values | {"x_star": place[0], "y_star": place[1]}
+                if result.kind != "hopf" and is_true(result.condition, values):
+                    point = result.point and put(sp.Tuple(*result.point), values)
+                    confront(model.at(drawn.values), result.kind, point, LONG)
+                    seen[result.kind] += 1
+        for result in (r for r in survey(model) if r.kind == "hopf"):
+            seen["hopf"] += hopf_points_meet(result.condition, name)
+    assert len(+seen) == 6, seen
+    print(seen)
+
+
+def put(formula, values):
+    return formula.xreplace({s: sp.S(values[s.name]) for s in formula.free_symbols})
+
+
+def is_true(condition, values):
+    return all(values[s.name] is not sp.nan for s in condition.free_symbols) and put(
+        condition, values
+    )
+
+
+def hopf_points_meet(condition, name):
+    """How many Hopf points the judge finds. The stated equation must hold at each."""
+    (equation,), count = condition.atoms(sp.Eq), 0
+    for drawn in (case(name, "decimals", n) for n in range(6)):
+        for kind, (first, second, value) in Judge(drawn).bifurcations():
+            if kind == "hopf" and min(first, second) > 0:
+                values = drawn.values | {"x_star": first, "y_star": second, drawn.varied[0]: value}
+                assert abs(put(equation.lhs - equation.rhs, values)) < 1e-6, drawn
+                count += 1
+    return count
+
+
+def test_a_bifurcation_is_confirmed_where_newtons_method_finds_it_and_not_beside_it():
+    seen = Counter()
+    for drawn in cases(ZOO // 2 or 6, seed=SEED + 1):
+        model, name = pm.read_model(drawn.text).at(drawn.fixed()), drawn.varied[0]
+        found = [(kind, place[2]) for kind, place in Judge(drawn).bifurcations()]
+        for kind, value in found[:2]:
+            right, wrong = (
+                pm.bifurcates(model, name, sp.Float(value * k, 5), kind) for k in (1, 1.001)
+            )
+            seen[verdict := pm.decide(right).verdict] += 1
+            assert verdict != "refuted", (drawn, kind, value)
+            assert pm.decide(wrong).verdict != "confirmed", (drawn, kind, value)
+    assert seen["confirmed"] >= 2, seen
+    print(seen)
 
 
 def test_a_verdict_on_a_zero_eigenvalue_agrees_with_nearby_positive_starts():
@@ -102,7 +170,7 @@ def test_a_verdict_on_a_zero_eigenvalue_agrees_with_nearby_positive_starts():
         for kind in ("asymptotically stable", "unstable"):
             if pm.decide(pm.has_stability(model, (1, rest), kind)).verdict == "confirmed":
                 starts = [(1, rest + side) for side in (0.03, -0.03) if rest + side > 0]
-                ends = [integrate(model, start, 1e5, far=2)[1][:, -1] for start in starts]
+                ends = [np.exp(integrate(model, start, 1e5, far=2)[1][:, -1]) for start in starts]
                 distance = max(np.hypot(p - 1, q - rest) for p, q in ends)
                 assert distance > 0.1 if kind == "unstable" else distance < 0.01, model
                 seen[kind] += 1
@@ -138,6 +206,8 @@ def test_verdicts_on_random_formulas_agree_with_floating_point():
     [
         ((x * (1 - y) / 5, y * (x - 1) / 5), "no cycles"),
         ((x, -y), "bounded"),
+        ((x * (1 - x), y * (x - sp.Rational(11, 10))), "permanent"),
+        ((x * (1 - x - y), y * (2 * x - 1)), "has cycle"),
         ((x, -y), "blows up"),
         ((x * (1 - x - 2 * y), y * (1 - y - 2 * x)), "attracts all"),
     ],

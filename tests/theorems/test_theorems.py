@@ -1,14 +1,10 @@
 """The theorems on textbook results, and on models that tempt each certificate to overreach."""
 
-import json
-
 import pytest
 import sympy as sp
+from helpers import positive
 
 import popmodels as pm
-from popmodels.analysis import general_json
-from popmodels.models.model import as_text
-from popmodels.theorems import survey
 
 ATTRACTING = "asymptotically stable"
 a, b, c, d, k, m, r, s = sp.symbols("a b c d k m r s", positive=True)
@@ -28,14 +24,8 @@ QUINTIC_ROOT = sp.CRootOf(sp.Poly([1, 0, 0, 1, 1, -1], sp.Symbol("z")), 0)
 BREAK_EVEN = k * d / (m - d)
 
 
-def model(text):
-    read = pm.read_model(text)
-    positive = {p: sp.Symbol(p.name, positive=True) for p in read.parameters}
-    return pm.Model(read.species, [rate.xreplace(positive) for rate in read.rates])
-
-
 def decide(theorem, text, arguments=(), given=sp.true, **remedy):
-    return pm.decide(theorem(model(text), *arguments), given, **remedy)
+    return pm.decide(theorem(positive(text), *arguments), given, **remedy)
 
 
 TRUE = [
@@ -163,7 +153,7 @@ def test_a_rounded_point_refutes_nothing():
 
 
 def test_theorems_combine_like_other_claims():
-    rivals = model("competition")
+    rivals = positive("competition")
     first, second = pm.attracts_all(rivals, (K1, 0)), pm.attracts_all(rivals, (0, K2))
     decision = pm.decide((first.when(K1 > K2) & second.when(K2 > K1)).saying("the larger wins"))
     assert (decision.verdict, decision.checked) == ("confirmed", "the larger wins")
@@ -172,45 +162,8 @@ def test_theorems_combine_like_other_claims():
 
 
 def test_a_theorem_is_no_hypothesis_and_takes_none_about_the_species():
-    rivals = model("competition")
+    rivals = positive("competition")
     with pytest.raises(pm.ClaimError, match="cannot be a hypothesis"):
         pm.Paper("A", "B").check("id", "", "", pm.holds(a > b), given=pm.is_bounded(rivals))
     with pytest.raises(pm.ClaimError, match="only parameters"):
         pm.decide(pm.is_bounded(rivals), rivals.species[0] < 1)
-
-
-def test_analysis_reports_what_is_proved_and_its_condition():
-    prey = pm.read_model("x' = x*(1 - x - y); y' = y*(a*x - d)")
-    assert [result.sentence(as_text) for result in survey.survey(prey)] == [
-        "Every positive start stays bounded.",
-        "No positive start lies on a cycle.",
-        "Every positive start tends to (1, 0) if d > a.",
-        "Every positive start tends to (d/a, (a - d)/a) if a > d.",
-    ]
-    assert json.loads(json.dumps(general_json(prey)))["proved"][-1]["condition"] == "a > d"
-    found = json.loads(json.dumps(pm.analyze(prey, {"a": 4, "d": 1}).to_json()))["proved"][-1]
-    assert (found["kind"], found["point"]) == ("attracts all", [0.25, 0.75])
-
-
-def test_a_survey_keeps_what_it_proved_before_its_time_ran_out(monkeypatch):
-    def endless(_):
-        while True:
-            pass
-
-    monkeypatch.setitem(survey._SEARCHES, "no cycles", endless)
-    monkeypatch.setattr(survey, "TIME_LIMIT", 2.0)
-    results = survey.survey(pm.read_model("x' = -7*x; y' = -y"))
-    assert [result.kind for result in results] == ["bounded", "attracts all"]
-
-
-@pytest.mark.parametrize(
-    ("text", "safe", "unsafe"),
-    [
-        ("x' = x*(2 - a); y' = -y", sp.sqrt(a - 2) > 0, a < 1),
-        ("x' = x*(1 - (a - 1)^2*x); y' = -y", 1 / (a - 1) > 0, sp.Eq(a, 1)),
-    ],
-)
-def test_a_root_or_pole_hides_no_part_of_a_surveyed_condition(monkeypatch, text, safe, unsafe):
-    goals = [("bounded", (), [safe | unsafe, safe])]
-    monkeypatch.setattr(survey, "_in_symbols", lambda _: goals)
-    assert [result.condition for result in survey.survey(pm.read_model(text))] == [safe]

@@ -1,0 +1,104 @@
+"""Claims that a bifurcation occurs at a value, against closed forms."""
+
+import pytest
+import sympy as sp
+from helpers import positive
+
+import popmodels as pm
+
+b, d, h, k, K = sp.symbols("b d h k K", positive=True)
+
+HOLLING = "x' = r*x*(1 - x/K) - a*x*y/(h + x); y' = b*x*y/(h + x) - d*y"
+ALLEE_PREY = "x' = x*(x*(1 - x) - y); y' = k*y*(x - 1/m)"
+CROWDED = (
+    "x' = x/2*(1 - x/2.5) - p*x*y/(1.75 + x/2 + x^2); "
+    "y' = 0.285*p*(x + 1.5)*y/(1.75 + x/2 + x^2) - y/10 - 0.15*p*y^2"
+)
+HARVEST = "x' = r*x*(1 - x/K) - h; y' = -y"
+DEFENCE = "x' = x*(1 - x/K) - x*y/(1 + x^2); y' = y*(x/(1 + x^2) - 1/3)"
+IVLEV = "x' = x*(1 - x/K) - y*(1 - exp(-x)); y' = y*(1/2 - exp(-x))"
+LEVEL, STAR = d * h / (b - d), pm.interior(positive(HOLLING))[0]
+
+
+def decide(text, name, value, kind, given=True):
+    return pm.decide(pm.bifurcates(positive(text), name, value, kind), given)
+
+
+TRUE = [
+    (HOLLING, "K", h + 2 * LEVEL, "hopf", b > d),
+    (HOLLING, "K", h + 2 * STAR, "hopf", True),
+    (HOLLING, "K", LEVEL, "transcritical", b > d),
+    (HOLLING, "d", b * K / (h + K), "transcritical", True),
+    (ALLEE_PREY, "m", 2, "hopf", True),
+    (ALLEE_PREY, "m", 2.0, "hopf", True),
+    (ALLEE_PREY, "m", 2, "hopf", sp.Eq(k, 1)),
+    (CROWDED, "p", 1.401, "fold", True),
+    (CROWDED, "p", 0.896450, "fold", True),
+    (CROWDED, "p", 0.95, "transcritical", True),
+    (HARVEST, "h", sp.Symbol("r", positive=True) * K / 4, "fold", True),
+    (DEFENCE, "K", 1.882, "hopf", True),
+    (DEFENCE, "K", (6 - sp.sqrt(5)) / 2, "hopf", True),
+    (IVLEV, "K", 2.95, "hopf", True),  # (2 ln 2 - ln² 2)/(1 - ln 2) = 2.952
+]
+
+
+@pytest.mark.parametrize(("text", "name", "value", "kind", "given"), TRUE)
+def test_a_bifurcation_is_proved(text, name, value, kind, given):
+    decision = decide(text, name, value, kind, given)
+    assert (decision.verdict, decision.basis) == ("confirmed", "proved"), decision.evidence
+
+
+WRONG = [
+    (ALLEE_PREY, "m", 3, "hopf", True, "m = 2"),
+    (CROWDED, "p", 1.3985, "fold", True, "1.400976"),
+    (CROWDED, "p", sp.Rational(7, 5), "fold", True, "1.400976"),
+    (CROWDED, "p", 0.95, "fold", True, "0.89645"),
+    (DEFENCE, "K", 2, "hopf", True, "1.881966"),
+    (HOLLING, "K", h + LEVEL, "hopf", b > d, "b + d"),
+    (HOLLING, "K", h + STAR, "hopf", True, "K ="),
+    (HOLLING, "K", 2 * h + LEVEL, "hopf", b > d, "b + d"),  # right on the tie b = 2d
+    (HOLLING, "K", -LEVEL, "transcritical", b > d, "d h"),
+    (HARVEST, "h", K / 4, "fold", True, "r K"),
+]
+
+
+@pytest.mark.parametrize(("text", "name", "value", "kind", "given", "right"), WRONG)
+def test_a_wrong_value_is_refuted_with_the_right_one(text, name, value, kind, given, right):
+    decision = decide(text, name, value, kind, given)
+    assert (decision.verdict, decision.basis) == ("refuted", "proved"), decision.evidence
+    assert right in decision.correction
+
+
+def test_a_value_that_may_be_negative_lacks_a_condition():
+    assert decide(HOLLING, "K", h + 2 * LEVEL, "hopf").verdict == "conditional"
+
+
+TRAPS = [
+    ("x' = x*(1 - y) + (m - 1)*x*(x - 1); y' = y*(x - 1)", 1, "hopf"),  # a center
+    ("x' = x*(m - 1 - x^2); y' = -y", 1, "transcritical"),  # a pitchfork
+    ("x' = m - 1 - (x - 1)^4; y' = -y", 1, "fold"),  # too flat
+    ("x' = m - 1 - (x - 1)^4; y' = -y", 1.0, "fold"),
+    ("x' = (m - 1)^2 - (x - 1)^2; y' = -y", 1, "fold"),  # two branches cross
+    ("x' = x*((m - 1)^2 - x); y' = -y", 1, "transcritical"),  # they only touch
+    ("x' = m - 1 - (x + 1)^2; y' = -y", 1.0, "fold"),  # at a negative population
+    ("x' = (m - 1)*(x - 1) + (y - 1) + (x - 1)^3; y' = x - 1", 1.0, "hopf"),  # a neutral saddle
+    ("x' = (m - 1)^2*(x - 1) - (y - 1) - (x - 1)^3; y' = x - 1", 1, "hopf"),  # no crossing
+    ("x' = (m - 1)*(x - 1) - (y - 1) - (k - 1)*(x - 1)^3; y' = x - 1", 1, "hopf"),  # flat at k = 1
+    ("x' = x*(m - 2 - x); y' = -y; m < 1", 2, "transcritical"),  # m cannot get there
+]
+
+
+@pytest.mark.parametrize(("text", "value", "kind"), TRAPS)
+def test_a_degenerate_or_infeasible_bifurcation_is_not_confirmed(text, value, kind):
+    assert decide(text, "m", value, kind).verdict != "confirmed"
+
+
+def test_bad_input_is_named():
+    model = positive(HOLLING)
+    with pytest.raises(pm.InputError, match="Hopff"):
+        pm.bifurcates(model, K, 1, "Hopff")
+    with pytest.raises(pm.InputError, match="q"):
+        pm.bifurcates(model, "q", 1, "hopf")
+    for value in (2 * K, model.species[0], sp.Symbol("h"), "h + 1"):
+        with pytest.raises(pm.ClaimError, match="other `parameters`"):
+            pm.bifurcates(model, K, value, "hopf")
