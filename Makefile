@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The lock fixes every version. Each target installs only the packages that it needs.
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: reproduce test lab bench update lock
+.PHONY: reproduce test zoo lab bench update lock
 
 reproduce: .venv/.base
 	$(BIN)/popmodels reproduce
@@ -13,6 +13,11 @@ test: .venv/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadscope -ra
+
+# Every model of the zoo, of which `make test` takes a sample.
+zoo: .venv/.test
+	ZOO=all $(BIN)/pytest -q -n auto tests/zoo
+	PROOFS=200 $(BIN)/pytest -q -n auto tests/theorems/test_soundness.py
 
 lab: .venv/.lab
 	$(BIN)/jupyter lab notebooks

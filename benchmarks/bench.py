@@ -1,6 +1,6 @@
 """Measure the speed targets, each as a ratio within this one run. Needs Linux or macOS.
 
-Name parts to run only those: start_up, reproduce, fate_map, cycle_map, sweep, hard_sweeps.
+Name parts to run only those. docs/performance.md lists them.
 """
 
 import compileall
@@ -15,6 +15,7 @@ from typing import Any
 
 import nbformat
 import numpy as np
+from exact import slowed, symbols, vary
 from measure import ROOT, Row, at_least, at_most, best, command, memory, ratio
 from scipy.integrate import solve_ivp
 
@@ -229,7 +230,8 @@ def hard_sweeps(scratch: Path) -> list[Row]:
 
 
 def main() -> None:
-    parts = {f.__name__: f for f in (start_up, reproduce, fate_map, cycle_map, sweep, hard_sweeps)}
+    exact, numerical = (vary, symbols, slowed), (fate_map, cycle_map, sweep, hard_sweeps)
+    parts = {part.__name__: part for part in (start_up, reproduce, *exact, *numerical)}
     if unknown := [name for name in sys.argv[1:] if name not in parts]:
         sys.exit(f"No part is called {unknown[0]}. The parts are: {', '.join(parts)}.")
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
