@@ -16,6 +16,7 @@ from zoo.judge import Judge
 from zoo.terms import MODELS, case, cases
 
 import popmodels as pm
+from popmodels.theorems.searches import STATEMENTS
 from popmodels.theorems.survey import survey
 
 x, y = sp.symbols("x y", real=True)
@@ -53,7 +54,8 @@ def integrate(model, start, t_end, far=HUGE):
         return np.array(rates(*sizes)) / sizes
 
     escape.terminal = True
-    options = {"events": escape, "rtol": 1e-8, "atol": 1e-9, "max_step": t_end / 20}
+    # A rare species' logarithm is a straight line, along which a long step would leap its return.
+    options = {"events": escape, "rtol": 1e-8, "atol": 1e-9, "max_step": t_end / 1000}
     path = solve_ivp(field, (0, t_end), np.log(start), "LSODA", **options)
     assert path.success and np.isfinite(path.y).all(), model
     return path.t, path.y, path.status == 1
@@ -117,7 +119,7 @@ def test_what_is_proved_in_symbols_holds_at_sampled_values():
                     seen[result.kind] += 1
         for result in (r for r in survey(model) if r.kind == "hopf"):
             seen["hopf"] += hopf_points_meet(result.condition, name)
-    assert len(+seen) == 6, seen
+    assert set(+seen) == set(STATEMENTS), seen
     print(seen)
 
 
