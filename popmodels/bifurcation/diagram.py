@@ -158,10 +158,11 @@ def _searched_candidates(model: Model, values: np.ndarray, sampled: Branches) ->
 def _gap(value: float, candidates: list[float], usual: float) -> float:
     """The `usual` gap, or less if the test of what meets would reach another candidate.
 
-    One within the usual gap may be this same value, found twice.
+    One within the usual gap may be this same value, found twice. The square is for a fold, whose
+    branches move by the square root of the gap.
     """
     distances = [abs(other - value) for other in candidates if abs(other - value) > usual]
-    return min([usual, *(distance / (FAR * (REACH + 1)) for distance in distances)])
+    return min([usual, *(distance / (FAR * (REACH + 1) ** 2) for distance in distances)])
 
 
 def _beside(model: Model, value: float) -> np.ndarray:
@@ -217,7 +218,10 @@ def _name(model: Model, value: float, gap: float, exact: bool) -> list[Bifurcati
         if is_pole(model, (x, y, value), 10.0 ** (1 - accuracy.digits)):
             continue
         fewer, more = sorted(int((sides == side).sum()) for side in (-1, 1))
-        if (fewer, more) in _KINDS:
+        exchange = not exact and 0 in (x, y) and det.min() < 0 < det.max()
+        if (fewer, more) == (1, 2) and exchange:  # past the axis, x^p has no real value
+            found.append(Bifurcation("transcritical", value, (x, y)))
+        elif (fewer, more) in _KINDS:
             found.append(Bifurcation(_KINDS[fewer, more], value, (x, y)))
         elif more > 1 and (fewer, more) != (1, 2):
             kind = "fold" if not fewer else "transcritical" if fewer == more else "pitchfork"

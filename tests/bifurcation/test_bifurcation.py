@@ -108,3 +108,13 @@ def test_two_branches_that_cross_on_one_nullcline(harvest, value):
     [found] = [b for b in pm.vary(model, "h", 0.1, 1.5).bifurcations if b.point == (0, 0)]
     assert (found.kind, found.degenerate) == ("transcritical", False)
     assert found.value == pytest.approx(value)
+
+
+@pytest.mark.parametrize("power", ["3/2", "3/5"])
+def test_an_exchange_of_stability_on_an_axis_where_the_model_ends(power):
+    """Gilpin and Ayala's competitor invades (0, 2) while 1 - 2a > 0."""
+    model = pm.read_model(f"x' = x*(1 - x^({power}) - a*y); y' = y*(2 - y - x/4)")
+    found, *others = pm.vary(model, "a", 0.3, 0.9).bifurcations
+    assert [b.kind for b in others] == ["fold"] * (power == "3/2")  # at 0.50014
+    assert (found.kind, found.point, found.degenerate) == ("transcritical", (0, 2), False)
+    assert found.value == pytest.approx(0.5)
