@@ -16,6 +16,9 @@ from ..algebra.expressions import Undecided
 
 GLANCE = 0.02  # seconds between the caller's chances to be interrupted
 PATIENCE = 1.0  # seconds to wait for an interrupted Z3, which can be deaf for minutes
+# A context takes 16 MB. glibc returns that to the system after each question, and fetching it again
+# takes longer than most answers, unless it has once seen a larger block freed. This is that block.
+bytes(24 << 20)
 
 
 class Value(NamedTuple):
