@@ -43,5 +43,5 @@ dependencies:
   - pip:
       - latex2mathml>=3.77
       - playwright>=1.45
-      - z3-solver>=4.13
+      - z3-solver>=4.16
       - --editable .
