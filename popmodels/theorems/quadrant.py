@@ -172,8 +172,13 @@ class Quadrant:
         return narrower
 
     def always(self, formula: Boolean, region: Boolean = sp.true) -> bool:
-        """Whether `formula` is proved for all parameters, at all points of `region`."""
-        return formula is sp.true or prover.implies(self.given & region, formula)
+        """Whether `formula` is proved for all parameters, at all points of `region`.
+
+        Its alternatives are taken singly, or a pole of one would rule out points of another.
+        """
+        choices = (sp.ordered(sp.Or.make_args(part)) for part in sp.And.make_args(region))
+        cases = (sp.And(self.given, *case) for case in product(*choices))
+        return formula is sp.true or all(prover.implies(case, formula) for case in cases)
 
     def has_sign(self, expr: sp.Expr, compare: type, region: Boolean = sp.true) -> bool:
         """Whether `expr` is proved to compare so with zero, where both species are positive."""

@@ -19,6 +19,7 @@ CHEMOSTAT = "x' = d*(s - x) - m*x*y/(k + x)/c; y' = y*(m*x/(k + x) - d)"
 SIR = "S' = r - b*S*I - m*S; I' = b*S*I - (m + c)*I"
 CENTER = "x' = x*(a - b*y); y' = y*(c*x - d)"
 HOPF = "x' = x*(1 - x/k) - x*y/(1 + x); y' = y*(x/(1 + x) - 1/2)"  # at k = 3
+BUDWORM = "x' = x*(1 - x/6)*3/5 - x^2/(1 + x^2); "  # stable at 1 and at 3
 SECOND_DIES = "mutualism-second-dies"
 QUINTIC_ROOT = sp.CRootOf(sp.Poly([1, 0, 0, 1, 1, -1], sp.Symbol("z")), 0)
 BREAK_EVEN = k * d / (m - d)
@@ -115,6 +116,9 @@ FALSE = [
     (pm.attracts_all, "x' = (1 - x)/(x - 2)^2; y' = -y", [(1, 0)], True),  # a pole is in the way
     (pm.attracts_all, "x' = x*(1 - x)*(x - 2)^2; y' = -y", [(1, 0)], True),
     (pm.attracts_all, "x' = x*(1 - x - (a - 1)^2); y' = -(a - 1)^2*y", [(1, 0)], True),
+    # A pole on one axis must not hide the equilibria on the other.
+    (pm.attracts_all, BUDWORM + "y' = -y*(1 + exp(-1/(x + y)))", [(1, 0)], True),
+    (pm.attracts_all, BUDWORM + "y' = y*log(1/(2*(x + y)))", [(1, 0)], True),
     (pm.attracts_all, "x' = -x*y; y' = -y", [(0, 0)], True),  # V' = 0 on a line of equilibria
     (pm.attracts_all, "x' = x*(1 - x); y' = y*(y - 1)*(2 - y)", [(1, 0)], True),
     (pm.has_stability, "x' = -(a - 1)^2*x^3; y' = -y", [(0, 0), ATTRACTING], True),
