@@ -21,7 +21,9 @@ Values = dict[sp.Symbol, sp.Expr]
 # Efforts are Z3's count of steps, which unlike its time is the same on every machine.
 STEPS_PER_SECOND = 1_000_000  # roughly, on a laptop; hard questions take from a tenth to ten times
 EFFORT = 30 * STEPS_PER_SECOND
-BRIEF = 300_000  # for a question whose answer can be done without
+# For a question whose answer can be done without. Of those that five times as many steps would
+# prove, it loses 2%; but past it, single steps on an ordinary model can take minutes.
+BRIEF = 60_000
 GUESSES = 100  # tried by substitution where Z3 knows a formula only in part
 _READABLE = [
     sp.Rational(n) for n in (1, 2, 3, 4, 5, 6, "1/2", 10, "1/3", "1/4", "1/10", 100, 0, -1, -2, -3)
