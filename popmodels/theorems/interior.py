@@ -114,7 +114,7 @@ def stand_ins(expr: sp.Expr) -> list[sp.Expr]:
 def roots(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
     """Guesses at the zeros of `expr` in x, from its factors of the first and second degree."""
     found = []
-    for whole in factors(expr):
+    for whole in [] if expr.has(*UNDEFINED) else factors(expr):
         alike = [whole] if whole.is_polynomial(x) else factors(stand_ins(whole)[-1])
         for polynomial in (sp.Poly(p, x) for p in alike if p.is_polynomial(x)):
             if polynomial.degree() == 1:

@@ -152,7 +152,7 @@ def lyapunov(q: Quadrant, strict: bool = True) -> str:
     for k in (1,) if 0 in q.point else (1, 2):
         # This weight cancels the mixed term of V' at the point, or else does it the least harm.
         one, other = cancel(f / x**k).diff(y), cancel(g / y**k).diff(x)
-        ratio = factor(one.xreplace(there) / other.xreplace(there))
+        ratio = factor(factor(one.xreplace(there)) / factor(other.xreplace(there)))
         weights = (w for w in (-ratio, ratio) if q.is_smooth(w) and q.always(w > 0))
         c = next(weights, sp.S.One)
         terms = (x - px) * factor(f / x**k) + (y - py) * factor(c * g / y**k)

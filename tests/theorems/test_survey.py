@@ -111,3 +111,16 @@ def test_a_root_or_pole_hides_no_part_of_a_surveyed_condition(text, safe, unsafe
     surveyor = survey._Surveyor(Quadrant(positive(text)), [])
     condition = surveyor.attempt("bounded", [safe | unsafe, safe]).condition
     assert [holds_at(condition, {a: sp.S(value)}) for value in ("1/2", 1, 3)].count(True) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("x' = r*x*(1 - x/K) - c*x*y/(m*y + x); y' = y*(f*x/(m*y + x) - d)", "attracts all"),
+        ("x' = x*(r - x) - h*x - x*y/(x + y); y' = a*x*y/(x + y) - d*y", "attracts all"),
+        ("x' = x*log(1/x) - x*sqrt(y); y' = x*sqrt(y)", "no cycles"),
+    ],
+)
+def test_rates_that_are_undefined_on_an_axis_do_not_end_a_survey(text, kind):
+    found = survey.survey(pm.read_model(text))
+    assert kind in [result.kind for result in found] and not found.partial
