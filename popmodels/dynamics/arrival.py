@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.expressions import denominators
 from ..algebra.intervals import Interval, bounds
+from ..algebra.polynomials import factor
 from ..bifurcation.branches import Branches
 from ..integration.chart import LEAST_SHARE, chart_divergence, clear_of_walls, lost_at_a_wall
 from ..stability.common_zeros import shared_factors
@@ -17,6 +19,7 @@ ORBIT_ERROR = 100  # tolerances; the error that the steps of a whole orbit may a
 LEAST_POWER = 0.4  # a saddle that repels more strongly is left to `Amplification`
 DOUBT = 1e-3  # a relative error that may carry an orbit into another basin
 TOO_CLOSE = "it comes too close to a line that it cannot cross to tell when it leaves"
+AT_A_POLE = "it reaches a place where a denominator is zero, so the model is undefined"
 BOUNDARY = "it runs too close to the boundary between two fates, such as an unstable cycle"
 
 
@@ -170,6 +173,22 @@ class Walls(Rule):
     def note(self, cases: Cases) -> None:
         lost = lost_at_a_wall(cases.model, self.was_clear, cases.point, cases.values, cases.tol)
         cases.finish(cases.open & lost, reason=TOO_CLOSE)
+
+
+class Poles(Rule):
+    """A solution ends where a denominator is zero, though a step may land on the other side."""
+
+    def __init__(self, cases: Cases) -> None:
+        below = (d for rate in cases.model.rates for d in denominators(factor(rate)))
+        x, y = cases.model.species
+        poles = tuple(d for d in below if d.has(x, y) and d.is_polynomial(x, y))
+        self.measure = compiled(cases.model, poles)
+        self.sides = np.sign(self.measure(*cases.point, *cases.values)).reshape(-1, len(cases.open))
+
+    def note(self, cases: Cases) -> None:
+        if len(self.sides):
+            crossed = (self.sides * self.measure(*cases.point, *cases.values) < 0).any(axis=0)
+            cases.finish(cases.open & crossed, reason=AT_A_POLE)
 
 
 class Amplification(Rule):

@@ -19,7 +19,7 @@ from ..models.inputs import read_values, require_complete
 from ..models.model import UNDEFINED, Model
 from ..models.values import InputError
 from ..stability.common_zeros import shared_factors
-from .arrival import ORBIT_ERROR, Amplification, Curves, Saddles, Sinks, Walls
+from .arrival import ORBIT_ERROR, Amplification, Curves, Poles, Saddles, Sinks, Walls
 from .cases import Cases, Rule
 from .cycles import WHOLE_TURN, Laps
 from .endings import Fates
@@ -177,7 +177,7 @@ def _settle(cases: Cases, known: Branches, fine: bool) -> Fates:
     still = abs(cases.slope[:2] / cases.sizes(cases.state)).max(axis=0) < ORBIT_ERROR * cases.tol
     cases.finish(still, reason="it may start at an equilibrium")
     saddles = Saddles(cases, known, known.invariants[1] < 0)
-    rules = [Amplification(cases, strict=True), sinks, Curves(cases), saddles]
+    rules = [Poles(cases), Amplification(cases, strict=True), sinks, Curves(cases), saddles]
     rules += [Walls(cases), Cones(cases), Strips(), Growth(cases), laps]
     result = cases.follow(rules, FINE_STEPS if fine else COARSE_STEPS)
     if isinstance(laps, Laps):  # a leap keeps the orbit, but not the time
@@ -213,4 +213,4 @@ def positions(
     cases = _Timed(model, starts.T.copy(), _table(model, values, len(starts)), none, FINE)
     cases.level = times * cases.unit
     cases.finish(~(cases.level > 0))
-    return cases.follow([Walls(cases), cases], FINE_STEPS).point
+    return cases.follow([Poles(cases), Walls(cases), cases], FINE_STEPS).point

@@ -21,7 +21,7 @@ from ..models.values import InputError
 from ..stability.classify import ATTRACTING, Equilibrium, smooth_pieces
 from ..stability.equilibria import equilibria
 from ..stability.nonlinear import SlowTerm, center_manifold
-from .arrival import BOUNDARY, ORBIT_ERROR, Amplification, Curves, Saddles, Sinks, Walls
+from .arrival import BOUNDARY, ORBIT_ERROR, Amplification, Curves, Poles, Saddles, Sinks, Walls
 from .cases import Cases, Rule
 from .cycles import FINEST, Laps
 from .endings import Fate, Fates
@@ -82,8 +82,9 @@ def _follow(
     saddles = np.array([e.kind == "saddle" and e not in lined for e in points], bool)[:, None]
     errors, laps = Amplification(case, strict=False), Laps(case, known, leaping)
     rest = _Rest(case, points, lined)
-    rules = [errors, Sinks(case, known), rest, Curves(case), Saddles(case, known, saddles)]
-    rules += [Walls(case), Cones(case), Strips(), _Rotation(model, case.plain), Growth(case), laps]
+    rules = [Poles(case), errors, Sinks(case, known), rest, Curves(case)]
+    rules += [Saddles(case, known, saddles), Walls(case), Cones(case), Strips()]
+    rules += [_Rotation(model, case.plain), Growth(case), laps]
     result = case.follow(rules, 2 * MAX_STEPS)
     if result.kind[0] == "blow-up" and laps.leapt:  # a leap keeps the orbit, but not the time
         return _follow(model, start, nudge, leaping=False)

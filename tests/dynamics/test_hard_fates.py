@@ -171,3 +171,11 @@ def test_a_search_finds_a_sink_with_a_narrow_basin_at_any_capacity(capacity):
     assert found == pytest.approx([0, *(-lambertw(-1 / 4, k).real for k in (0, -1))])
     _, counts = quick_fates(model, np.full((1, 2), np.nan), {"K": np.array([capacity])}, FINE)
     assert counts[0] in (2, -1)
+
+
+def test_a_harvest_that_drives_the_prey_to_a_pole_is_no_blow_up():
+    """x falls to 0 in a finite time, where y/x is undefined. Meanwhile y only falls."""
+    model = pm.read_model("x' = 0.87*x*(1 - x/3.9) - 0.32*x*y - 0.34; y' = 0.35*y*(1 - 0.33*y/x)")
+    found = pm.fate(model, (0.9, 0.6))
+    assert found.kind == "undecided" and "denominator is zero" in found.reason
+    assert set(pm.fates(model, [(0.9, 0.6), (3, 3)]).kind) == {"undecided"}
