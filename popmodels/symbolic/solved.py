@@ -52,11 +52,16 @@ def _roots(expr: sp.Expr, u: sp.Symbol) -> list[sp.Expr]:
 def _is_easy(expr: sp.Expr, u: sp.Symbol) -> bool:
     """Whether `expr` is at most quadratic in one term with u, or linear in u and one such term.
 
-    SymPy can search for minutes on anything else, and a cubic's formula could not be judged.
+    SymPy can search for minutes on anything else, such as (1 + u) log u = 2 + u, and a cubic's
+    formula could not be judged.
     """
-    ring = Ring(expr)
-    degrees = [n for term, n in zip(ring.symbols, ring(expr).degrees()) if n > 0 and term.has(u)]
-    return degrees in ([1], [2]) or (degrees == [1, 1] and u in ring.symbols)
+    ring = Ring(expr, first=[u])
+    degrees = ring(expr).degrees()
+    own = [i for i, term in enumerate(ring.symbols) if degrees[i] > 0 and term.has(u)]
+    if len(own) == 2 and own[0] == 0:
+        kinds = {(powers[0], powers[own[1]]) for powers in ring(expr).monoms()}
+        return degrees[0] == degrees[own[1]] == 1 and len(kinds) < 4
+    return len(own) == 1 and degrees[own[0]] <= 2
 
 
 def margins(model: Model, point: Point) -> list[sp.Expr]:

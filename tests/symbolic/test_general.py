@@ -212,3 +212,10 @@ def test_a_square_root_is_judged_on_its_own_branch():
     symbols = sorted(inner.condition.free_symbols, key=str)
     for capacity, stable in [(5, True), (11, True), (13, False)]:
         assert (inner.exists & inner.condition).subs(zip(symbols, (capacity, 3, 1))) == stable
+
+
+def test_an_equation_without_a_formula_is_left_without_a_search():
+    text = "x' = r*x*log(K/x) + a*x*y/(h + y); y' = y*(d - y/c + b*x/(m + x))"
+    found = pm.general_equilibria(pm.read_model(text))
+    assert [str(e.point) for e in found.points] == ["(K, 0)"]
+    assert not found.partial and not found.complete
