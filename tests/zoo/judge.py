@@ -18,6 +18,7 @@ class Judge:
 
     def __init__(self, case):
         names = {name: sp.Rational(v) for name, v in case.values.items()}
+        names |= {name: sp.N(v) for name, v in names.items() if v.q > 10**3}  # powers would be huge
         names |= {case.varied[0]: p, "x": x, "y": y}
         sides = (line.split("=")[1].replace("^", "**") for line in case.text.split(";"))
         self.rates = sp.Matrix([sp.parse_expr(side, names) for side in sides])
@@ -105,16 +106,16 @@ class Judge:
             return "subcritical" if gains[0] > 0 else "supercritical"
         return None
 
-    def follow(self, start, times):
+    def follow(self, start, times, longest_step=0):
         """Populations at those times. Logarithms keep a dip from passing zero, unless it may."""
         logs = [abs(self.field(1e-30, 1, self.value)[0]) < 1e-9, True]
 
         def field(u, _):
-            z = np.where(logs, np.exp(np.maximum(u, -300)), u)
+            z = np.where(logs, np.exp(np.clip(u, -300, 50)), u)
             return self.field(*z, self.value) / np.where(logs, z, 1)
 
         first = np.where(logs, np.log(start), start)
-        path = odeint(field, first, times, rtol=1e-10, atol=1e-10, mxstep=100_000)
+        path = odeint(field, first, times, rtol=1e-10, atol=1e-10, mxstep=10**6, hmax=longest_step)
         return np.where(logs, np.exp(path), path)
 
 

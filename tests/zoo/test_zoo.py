@@ -63,18 +63,22 @@ def test_fate(case):
     judge, start = Judge(case), (0.9, 0.6)
     fate = pm.fate(pm.read_model(case.text).at(case.values), start)
     if fate.kind == "equilibrium":
-        path = judge.follow(start, np.r_[0, np.geomspace(1, 2000, 60)])
+        path = judge.follow(start, np.r_[0, np.geomspace(1, 1e7, 60)])
         distances = np.abs(path - fate.point).max(axis=1)
         assert np.nanmin(distances) < 1e-4 or distances[-5:].max() < 0.9 * distances[30:45].max()
     elif fate.kind == "cycle":
-        path = judge.follow(start, [0, *(laps * fate.period for laps in (150, 150.5, 151))])
+        # A long period comes of a deep dip, from which a long step would leap the return.
+        laps = min(150, 2 + 30_000 // fate.period) + np.array([0, 0.5, 1])
+        path = judge.follow(start, [0, *(laps * fate.period)], longest_step=5)
+        path = path.clip(1e-300)  # a dip may underflow
         assert abs(np.log(path[3] / path[1])).max() < 0.02 * abs(np.log(path[2] / path[1])).max()
     elif fate.kind == "blow-up":
         assert abs(judge.follow(start, [0, fate.time * (1 - 1e-6)])[1]).max() > 100
     else:
         path = judge.follow(start, [0, 1000, 2000])
-        settled = near(path[1], path[2]) and judge.kind([*path[2], judge.value])
-        assert not (settled and path.min() > 1e-9 and judge.at_rest([*path[2], judge.value]))
+        place = [*path[2], judge.value]
+        settled = path.min() > 1e-9 and near(path[1], path[2])
+        assert not (settled and judge.kind(place) and judge.at_rest(place))
 
 
 def test_in_symbols(case):
