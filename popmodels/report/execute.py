@@ -15,6 +15,11 @@ from traitlets.config import Config
 
 CELL_TIME_LIMIT = 600  # seconds: far beyond any cell of ours, so it ends only one that hangs
 LONGEST_FOLDER = 90  # bytes: a socket's whole path may have only 104 on macOS
+# A larger cache for SymPy, and fewer searches for garbage, save about a tenth of a notebook's time.
+TUNING = (
+    "__import__('os').environ.setdefault('SYMPY_CACHE_SIZE', '20000')",
+    "__import__('gc').set_threshold(100_000)",
+)
 
 
 class _OwnKernel(AsyncKernelManager):
@@ -45,6 +50,7 @@ def execute(source: Path, folder: Path, figure_format: str = "png") -> str | Non
             execution_timeout=CELL_TIME_LIMIT,
             shutdown_kernel="immediate",
             kernel_manager_class=_OwnKernel,
+            extra_arguments=[f"--IPKernelApp.exec_lines={line}" for line in TUNING],
             config=Config(KernelManager=sockets),
         )
     except papermill.PapermillExecutionError as error:
