@@ -1,8 +1,7 @@
 """A model on the positive quadrant, under hypotheses: what every certificate is checked against."""
 
-import random
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, cached_property, wraps
+from functools import cached_property, wraps
 from itertools import combinations, product
 from typing import Any
 
@@ -10,18 +9,16 @@ import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra import intervals
 from ..algebra.expressions import denominators, exact, numerator
 from ..algebra.polynomials import Ring, factor, vanishes
 from ..algebra.typeset import math
 from ..logic import prover
 from ..logic.domain import guarded
 from ..logic.prover import Undecided, nonzero
+from ..logic.samples import seen
 from ..models.model import UNDEFINED, Model, substitute
 from .interior import Formulas, at_the_equilibrium, size, solved, stand_ins
 
-SAMPLES = 400  # of each symbol, from 1/100 to 100; hypotheses may keep only a few of them
-ROUNDING = 1e-12  # the relative width of a sample, which keeps a zero from showing a sign
 # The terms of a polynomial whose sign Z3 is asked for. Its steps on a larger one can take minutes,
 # and sooner so if the hypotheses hold an equation.
 MOST_TERMS, MOST_TERMS_ON_A_CURVE = 60, 20
@@ -64,26 +61,6 @@ def lemma(search: Search) -> Search:
         return outcome
 
     return remembered
-
-
-@cache
-def _sample(name: str) -> intervals.Interval:
-    chance = random.Random(name)
-    values = np.array([100 ** chance.uniform(-1, 1) for _ in range(SAMPLES)])
-    return values, values * (1 + ROUNDING)
-
-
-def _seen(formula: Boolean) -> Any:
-    """At which of the samples `formula` is surely true."""
-    if isinstance(formula, sp.And | sp.Or):
-        parts = np.broadcast_arrays(*map(_seen, formula.args))
-        return np.all(parts, axis=0) if isinstance(formula, sp.And) else np.any(parts, axis=0)
-    if not formula.is_Relational:
-        return formula is sp.true
-    with np.errstate(all="ignore"):
-        box = {s: _sample(s.name) for s in formula.free_symbols}
-        low, high = intervals.bounds(formula.lhs - formula.rhs, box)
-    return ((low > 0) & bool(formula.func(1, 0))) | ((high < 0) & bool(formula.func(0, 1)))
 
 
 def follows_sign(given: Boolean, expr: sp.Expr, compare: type) -> bool:
@@ -193,7 +170,7 @@ class Quadrant:
         """Whether a sample denies it. That dismisses most wrong candidates before any algebra."""
         denied = comparison.negated
         signs = all(s.is_positive is not False for s in (self.given & denied).free_symbols)
-        return signs and bool(np.any(_seen(self.given) & _seen(region) & _seen(denied)))
+        return signs and bool(np.any(seen(self.given) & seen(region) & seen(denied)))
 
     def is_smooth(self, expr: sp.Basic, region: Boolean = sp.true) -> bool:
         """Whether `expr` is analytic at all points of `region`, for all parameters."""
