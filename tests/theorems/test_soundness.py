@@ -23,7 +23,9 @@ x, y = sp.symbols("x y", real=True)
 a, b = sp.symbols("a b", positive=True)
 HUGE = 1e7  # a population past this is taken to be on its way to infinity
 DEEPEST = -25  # a logarithm below which the rates per head have reached their limits
-LONG = 3000  # a time in which the slow models of the zoo come near their fate
+RARE = -4  # a logarithm below every stable state of a lone species in these models
+LONG = 3000  # a time in which nearly all models of the zoo come near their fate
+LONGEST = 100_000  # for the rest: a predator that barely invades has cycles of period 12,000
 ZOO, SEED = int(os.environ.get("PROOFS", "0")), int(os.environ.get("ZOO_SEED", "0"))
 QUICK = ["logistic holling-2 gause", "gompertz mass-action gause", "logistic linear mutualist"]
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -43,15 +45,24 @@ def random_model(chance):
 
 
 def integrate(model, start, t_end, far=HUGE):
-    """The path by SciPy alone, in logarithms, until it escapes."""
+    """The path by SciPy alone, in logarithms, until it escapes.
+
+    Prey with a weak Allee effect needs a time of 1/x to return from a size x, which may be e^-100.
+    So a rare species that grows, with the other as good as absent, is hurried along its axis.
+    """
     rates = sp.lambdify(model.species, list(model.rates), "math")
 
     def escape(_, logs):
         return max(logs) - np.log(far)
 
     def field(_, logs):
-        sizes = np.exp(np.clip(logs, DEEPEST, 40))
-        return np.array(rates(*sizes)) / sizes
+        logs = logs + max(0, DEEPEST - max(logs))  # where both are deep, their ratio still counts
+        absent = DEEPEST + min(0, max(logs))
+        sizes = np.exp(np.clip(logs, absent, 40))
+        per_head, larger = np.array(rates(*sizes)) / sizes, np.argmax(logs)
+        if per_head[larger] > 0:  # the push fades in, since LSODA stalls at a jump
+            per_head[larger] += np.clip(min(absent - min(logs), RARE - max(logs)), 0, 1)
+        return per_head
 
     escape.terminal = True
     # A rare species' logarithm is a straight line, along which a long step would leap its return.
@@ -84,6 +95,13 @@ def confront(model, kind, point=None, t_end=400):
     assert kind != "has cycle" or max(kept) > 0.3, model
 
 
+def confront_patiently(model, kind, point):
+    try:
+        confront(model, kind, point, LONG)
+    except AssertionError:
+        confront(model, kind, point, LONGEST)
+
+
 def test_what_is_proved_of_random_models_is_seen_in_their_solutions():
     chance, seen = random.Random(1), Counter()
     for _ in range(16):
@@ -99,7 +117,7 @@ def test_what_is_proved_of_the_zoo_is_seen_in_its_solutions():
     for drawn in cases(ZOO or 14, seed=SEED):
         model = pm.read_model(drawn.text).at(drawn.values)
         for result in survey(model):
-            confront(model, result.kind, result.point, LONG)
+            confront_patiently(model, result.kind, result.point)
             seen[result.kind] += 1
     assert {"bounded", "no cycles", "permanent", "attracts all"} <= set(seen), seen
     print(seen)
@@ -115,7 +133,7 @@ def test_what_is_proved_in_symbols_holds_at_sampled_values():
                 values = drawn.values | {"x_star": place[0], "y_star": place[1]}
                 if result.kind != "hopf" and is_true(result.condition, values):
                     point = result.point and put(sp.Tuple(*result.point), values)
-                    confront(model.at(drawn.values), result.kind, point, LONG)
+                    confront_patiently(model.at(drawn.values), result.kind, point)
                     seen[result.kind] += 1
         for result in (r for r in survey(model) if r.kind == "hopf"):
             seen["hopf"] += hopf_points_meet(result.condition, name)
