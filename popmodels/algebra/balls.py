@@ -16,6 +16,7 @@ from .polynomials import Ring, coefficients, irreducibles, vanishes
 
 PRECISIONS = (128, 512, 4096)  # bits; the last still has some left if 1,000 digits cancel
 ACCURACY = 64  # bits that a value must have: more than a double holds
+MAX_DEGREE = 1000  # of a minimal polynomial: it allows nine square roots, or four fifth roots
 _precision = threading.RLock()  # FLINT and mpmath each keep one for all threads
 At = Mapping[sp.Symbol, sp.Expr | arb]
 
@@ -95,6 +96,8 @@ def _is_zero(number: sp.Expr) -> bool:
     if len(ring.symbols) == 1 and isinstance(root := ring.symbols[0], sp.CRootOf):
         return bool(top % ring.quotient(root.expr, {root.poly.gen: root})[0] == 0)
     rest = sp.expand(sp.expand_log(ring.expr(top), factor=True))
-    with suppress(sp.polys.polyerrors.NotAlgebraic, NotImplementedError):
-        return bool(sp.minimal_polynomial(rest).is_Symbol)
+    orders = {(p.base, p.exp.q) for p in rest.atoms(sp.Pow) if p.exp.is_Rational}
+    if prod(order for _, order in orders) <= MAX_DEGREE:
+        with suppress(sp.polys.polyerrors.NotAlgebraic, NotImplementedError):
+            return bool(sp.minimal_polynomial(rest).is_Symbol)
     return vanishes(sp.expand(rest.rewrite(sp.exp)))

@@ -53,6 +53,8 @@ def satisfiable(formula: Boolean, effort: int = EFFORT) -> bool:
 def implies(given: Boolean, formula: Boolean, effort: int = BRIEF) -> bool:
     """Whether `formula` is proved for all values that satisfy `given`. False if Z3 gives up."""
     with suppress(Undecided):
+        if isinstance(formula, Relational) and not formula.free_symbols:  # roots would stall Z3
+            return bool(holds_at(formula, {})) or implies(given, sp.false, effort)
         return not _Search(sp.And(given, sp.Not(formula)), effort).possible()
     return False
 

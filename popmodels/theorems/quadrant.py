@@ -81,7 +81,8 @@ def _with_named_exponents(model: Model) -> tuple[sp.Tuple, Formulas]:
     def build(function: Any, *args: sp.Expr) -> sp.Expr:
         *first, last = map(exact, args)
         if function is sp.Pow and last.is_Rational and last > 0 and last.q > 2:
-            last = names.setdefault(last, sp.Dummy("theta", positive=True))
+            name = f"theta_{len(names) + 1}" if names else "theta"
+            last = names.setdefault(last, sp.Dummy(name, positive=True))
         return function(*first, last)
 
     rates = sp.Tuple(*(substitute(rate, {}, build) for rate in model.typed or model.rates))
@@ -159,6 +160,8 @@ class Quadrant:
 
     def has_sign(self, expr: sp.Expr, compare: type, region: Boolean = sp.true) -> bool:
         """Whether `expr` is proved to compare so with zero, where both species are positive."""
+        if expr.is_number:
+            return self.always(compare(expr, 0, evaluate=False), region)
         if self.fails(compare(expr, 0, evaluate=False), region):
             return False
         positive = {s: sp.Symbol(s.name, positive=True) for s in (self.x, self.y)}
