@@ -101,10 +101,14 @@ class Crossing:
     def prove(self, q: Quadrant) -> str:
         if found := self._at(q, q.put(exact(self.printed))):
             return found
-        for low, high, found in self.true_values(q) if self.printed.has(sp.Float) else ():
+        proved = self.true_values(q) if self.printed.has(sp.Float) else []
+        for low, high, found in proved:
             if all(q.always(rounds_to(end, q.put(self.printed))) for end in (low, high)):
                 return found
-        raise Undecided(f"no equilibrium was shown to meet all conditions of a {KINDS[self.kind]}")
+        reason = f"no equilibrium was shown to meet all conditions of a {KINDS[self.kind]}"
+        others = dict.fromkeys(f"{float(low):.7g}" for low, _, _ in proved if low.is_number)
+        elsewhere = f" there, but one does at {', '.join(others)}" if others else ""
+        raise Undecided(reason + elsewhere)
 
     def _at(self, q: Quadrant, value: sp.Expr) -> str:
         """The certificate at an exact value, or ""."""
@@ -173,6 +177,8 @@ class Crossing:
         seen, complete = self._seen(q)
         values = [sp.Rational(value) for *_, value in seen]
         near = sp.Or(*((_MU - value) ** 2 <= (MARGIN * value) ** 2 for value in values))
+        if seen and not complete:  # Z3 knows too little of such rates to tell two values apart
+            raise Undecided("the bifurcations come from a numerical search, which may miss some")
         if not (complete and q.always(~meant, near)):
             # Branches cross only where the equations of a fold hold, and are singular.
             ((equations, tests),) = _systems(family, "hopf" if self.kind == "hopf" else "fold")

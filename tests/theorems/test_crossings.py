@@ -69,6 +69,20 @@ def test_a_wrong_value_is_refuted_with_the_right_one(text, name, value, kind, gi
     assert right in decision.correction
 
 
+def test_a_wrong_decimal_that_cannot_be_refuted_is_shown_the_right_one():
+    level = sp.log(2)
+    right = level * (2 - level) / (1 - level)
+    decision = decide(IVLEV, "K", 2.91, "hopf")
+    assert decision.verdict == "undecided"
+    assert f"one does at {float(right):.7g}" in decision.evidence
+
+
+def test_roots_of_numbers_do_not_stall_the_proof_of_a_fold():
+    text = "x' = x*(1 - (x/5.5)^2.4) - x*y/(x^2 + x/2 + 1.8); y' = y*(x/(x^2 + x/2 + 1.8) - d)"
+    peak = 1 / (2 * 1.8**0.5 + 0.5)  # of the response, at x^2 = 1.8
+    assert decide(text, "d", round(peak, 5), "fold").verdict == "confirmed"
+
+
 def test_a_value_that_may_be_negative_lacks_a_condition():
     assert decide(HOLLING, "K", h + 2 * LEVEL, "hopf").verdict == "conditional"
 
