@@ -146,9 +146,12 @@ def put(formula, values):
 
 
 def is_true(condition, values):
-    return all(values[s.name] is not sp.nan for s in condition.free_symbols) and put(
-        condition, values
-    )
+    """A comparison is false where a side has no real value, as with the root of a negative."""
+    if any(values[s.name] is sp.nan for s in condition.free_symbols):
+        return False
+    comparisons = condition.atoms(sp.Rel)
+    unreal = [c for c in comparisons if not put(c.lhs - c.rhs, values).is_extended_real]
+    return put(condition.xreplace(dict.fromkeys(unreal, sp.false)), values)
 
 
 def hopf_points_meet(condition, name):
@@ -169,9 +172,8 @@ def test_a_bifurcation_is_confirmed_where_newtons_method_finds_it_and_not_beside
         model, name = pm.read_model(drawn.text).at(drawn.fixed()), drawn.varied[0]
         found = [(kind, place[2]) for kind, place in Judge(drawn).bifurcations()]
         for kind, value in found[:2]:
-            right, wrong = (
-                pm.bifurcates(model, name, sp.Float(value * k, 5), kind) for k in (1, 1.001)
-            )
+            decimals = (sp.Float(f"{value * k:#.5g}", 5) for k in (1, 1.001))
+            right, wrong = (pm.bifurcates(model, name, decimal, kind) for decimal in decimals)
             seen[verdict := pm.decide(right).verdict] += 1
             assert verdict != "refuted", (drawn, kind, value)
             assert pm.decide(wrong).verdict != "confirmed", (drawn, kind, value)
