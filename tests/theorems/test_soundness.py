@@ -125,7 +125,7 @@ def test_what_is_proved_of_the_zoo_is_seen_in_its_solutions():
 
 def test_what_is_proved_in_symbols_holds_at_sampled_values():
     seen, names = Counter(), random.Random(SEED).sample(sorted(MODELS), ZOO // 5)
-    for name in names or QUICK:
+    for name in dict.fromkeys([*QUICK, *names]):
         model = pm.read_model(MODELS[name])
         for result, drawn in product(survey(model), [case(name, "decimals", n) for n in range(4)]):
             places = [place[:2] for place in Judge(drawn).equilibria() if min(place[:2]) > 0]
