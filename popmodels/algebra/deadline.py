@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from traceback import walk_stack
 from types import FrameType
 
-LAST_RESORT = 120.0  # seconds for one stage of an answer; no model of the zoo needs a twentieth
+LAST_RESORT = 120.0  # seconds for one stage of an answer; an ordinary model needs a few
 REPEAT = 0.02  # seconds between interruptions: ample for one to reach the end of its block
 
 
