@@ -148,10 +148,9 @@ def _searched_candidates(model: Model, values: np.ndarray, sampled: Branches) ->
     unknowns, found = (*model.species, *model.parameters), []
     for f, g in product(*model.factors):
         for test in _tests(model):
-            found += [
-                root[2:]
-                for root in newton.roots((f, g, test), unknowns, seeds, CANDIDATE_TOLERANCE)
-            ]
+            roots = newton.roots((f, g, test), unknowns, seeds, CANDIDATE_TOLERANCE)
+            # Steps also die out at a pole, such as the origin of y/x, and there at any value.
+            found += [r[2:] for r in roots if not is_pole(model, r.tolist(), CANDIDATE_TOLERANCE)]
     return sorted(float(value[0]) for value in newton.distinct(found))
 
 
