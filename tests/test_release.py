@@ -11,7 +11,7 @@ from released.interface import describe
 
 from popmodels.cli import main
 
-RELEASES = ["505e483", "5693bfc"]
+RELEASES = ["505e483", "5693bfc", "91252d7"]
 COMPETITION = ["competition", *"-p r1 1 -p r2 1 -p beta 1/2 -p u0 2 -p w0 2".split()]  # noqa: SIM905
 PREDATION = ["x' = r*x*(1 - x/K) - a*x*y; y' = b*x*y - d*y"]
 PREDATION += "-p r 1 -p a 0.5 -p b 1 -p x0 1 -p y0 1 -p t_end 200".split()  # noqa: SIM905
@@ -127,6 +127,19 @@ def test_a_released_sweep_of_typed_equations_and_a_workbook_resumes(sweeps):
         for suffix in ("final", "at_t_end"):
             reached = float(row[f"x_{suffix}"]), float(row[f"y_{suffix}"])
             assert reached == pytest.approx(rest, abs=1e-6)
+
+
+def test_a_released_sweep_of_a_restricted_model_with_decimal_commas_resumes(sweeps):
+    model = "dN/dt = rN(1 - N/K) - NP/(1 + N); dP/dt = P(N/(1 + N) - d); 0 < d < 1; r = 1"
+    rows = resume(sweeps / "restricted.csv", model, "-p", "N0", 1, "-p", "P0", 1)
+    # The predator invades above K = d/(1 - d), and cycles begin at K = (1 + d)/(1 - d).
+    assert [(row["lake"], row["fate"], row["N_final"]) for row in rows] == [
+        ("north", "equilibrium", "0.5"),
+        ("south", "equilibrium", "1"),
+        ("east", "cycle", ""),
+        ("west", "equilibrium", "0.8"),
+        ("middle", "equilibrium", "1"),
+    ]
 
 
 def test_a_released_sweep_whose_table_now_reads_otherwise_is_left_alone(sweeps):
