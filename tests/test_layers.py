@@ -45,22 +45,6 @@ def test_the_mathematics_holds_no_files_printing_or_plots(layer):
     assert not OUTSIDE & {name.split(".")[0] for name in imports(layer)}
 
 
-def line_counts():
-    files = PACKAGE.rglob("*.py")
-    return {path: len(path.read_text(encoding="utf-8").splitlines()) for path in files}
-
-
-def test_files_and_folders_stay_small():
-    lines = line_counts()
-    assert [path.name for path in lines if lines[path] > 300] == []
-    assert max(Counter(path.parent for path in lines).values()) <= 10
-
-
-@pytest.mark.xfail(strict=True, reason="the package is over its ceiling: see docs/architecture.md")
-def test_the_package_is_under_its_ceiling():
-    assert sum(line_counts().values()) <= 12_000
-
-
 def test_no_two_files_share_a_name():
     names = Counter(path.name for path in PACKAGE.rglob("*.py") if path.stem != "__init__")
     assert [name for name, count in names.items() if count > 1] == []

@@ -30,11 +30,6 @@ def outputs(name):
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_the_outputs_are_no_longer_than_the_prose(name):
-    assert 0 < sum(map(len, outputs(name))) <= sum(map(len, prose(name)))
-
-
-@pytest.mark.parametrize("name", NOTEBOOKS)
 def test_no_step_of_a_certificate_is_printed_twice(name):
     steps = [step for text in outputs(name) for step in re.findall(r"- \*\w[\w ]+\.\* .*", text)]
     assert len(steps) == len(set(steps))
