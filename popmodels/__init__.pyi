@@ -1,21 +1,8 @@
 # The public interface. Editors and mypy read it here, and __init__.py loads each name from it.
 
 from . import plots
-from .algebra.typeset import math
-from .analysis import analyze
-from .bifurcation.diagram import vary
-from .display.markdown import show, table
-from .display.paper import Paper
-from .display.run import Run
-from .display.sliders import sliders
-from .dynamics.ensemble import fates
-from .dynamics.fate import fate
-from .files.model_file import read_model
-from .integration.integrate import separatrices, trajectory
-from .logic.prover import exists, for_all
-from .models.model import Model
-from .models.values import InputError
-from .proofs.claims import (
+from .claims.decide import decide
+from .claims.formulas import (
     are_all_equilibria,
     by_theorem,
     eigenvalues,
@@ -27,9 +14,8 @@ from .proofs.claims import (
     t,
     type_condition,
 )
-from .proofs.decide import decide
-from .proofs.linear import Linear
-from .proofs.model_claims import (
+from .claims.linear import Linear
+from .claims.model_claims import (
     attracts_all,
     bifurcates,
     blows_up,
@@ -39,10 +25,24 @@ from .proofs.model_claims import (
     is_bounded,
     is_permanent,
 )
-from .proofs.parts import Claim, ClaimError, all_of
-from .stability.equilibria import equilibria
-from .symbolic.general import general_equilibria
-from .theorems.interior import interior
+from .claims.parts import Claim, ClaimError, all_of
+from .engine.algebra.typeset import math
+from .engine.analysis import analyze
+from .engine.bifurcation.diagram import vary
+from .engine.conditions.general import general_equilibria
+from .engine.dynamics.ensemble import fates
+from .engine.dynamics.fate import fate
+from .engine.dynamics.integrate import separatrices, trajectory
+from .engine.equilibria.equilibria import equilibria
+from .engine.model.model import Model
+from .engine.model.values import InputError
+from .engine.solver.prover import exists, for_all
+from .engine.theorems.interior import interior
+from .files.model_file import read_model
+from .notebook.markdown import show, table
+from .notebook.paper import Paper
+from .notebook.run import Run
+from .notebook.sliders import sliders
 
 __all__ = [
     "Claim",

@@ -16,10 +16,10 @@ from typing import Any
 
 import click
 
-from .display import FORMATS
-from .display.terminal import activity, print_table
-from .models.catalog import CATALOG
-from .models.values import InputError
+from .commands.terminal import activity, print_table
+from .engine.model.catalog import CATALOG
+from .engine.model.values import InputError
+from .notebook import FORMATS
 
 MODELS = (
     "MODEL is two equations, such as \"x' = r*x - a*x*y; y' = b*x*y - d*y\", or one of:\n\n\b\n"
@@ -133,8 +133,8 @@ def reproduce_command(
 
     The exit status is 1 if a notebook fails or a claim is undecided. An erratum is no failure.
     """
-    from .display.cards import SIGNS
-    from .report.reproduce import default_notebooks, reproduce
+    from .commands.report.reproduce import default_notebooks, reproduce
+    from .notebook.cards import SIGNS
 
     results, errors = reproduce(names, notebooks or default_notebooks(), out, update, form, workers)
     counts = {r.name: Counter(r.tally) for r in results if r.paper}
@@ -183,12 +183,12 @@ def analyze_command(
     as_json: bool,
 ) -> None:
     """Find a model's equilibria and their stability: in symbols, or at given values."""
-    from .algebra.typeset import plain
-    from .analysis import analyze, general_json
-    from .bifurcation.diagram import vary_from
-    from .display import summary
+    from .engine.algebra.typeset import plain
+    from .engine.analysis import analyze, general_json
+    from .engine.bifurcation.diagram import vary_from
+    from .engine.conditions.general import general_equilibria
     from .files.model_file import read_model
-    from .symbolic.general import general_equilibria
+    from .notebook import summary
 
     model = read_model(text, [*given, *(vary or ())[:1]], warn=False)
     for note in model.notes:
@@ -255,10 +255,10 @@ def sweep_command(text: str, table: Path, out: Path, given: dict[str, str], **op
 
     If it is interrupted, run the same command again to go on.
     """
-    from . import parallel
+    from .commands import parallel
+    from .commands.sweep.input_table import read_table
+    from .commands.sweep.job import Sweep
     from .files.model_file import possible_names
-    from .sweep.input_table import read_table
-    from .sweep.job import Sweep
 
     if out.exists() and out.samefile(table):
         raise InputError("--out is the table itself. Choose another file.")
@@ -280,7 +280,7 @@ def sweep_command(text: str, table: Path, out: Path, given: dict[str, str], **op
     )
     click.echo(f"Results: {out}")
     if options["plot"]:
-        from .sweep.plot import outcomes
+        from .commands.sweep.plot import outcomes
 
         _save(options["plot"], 1, lambda axes: outcomes(sweep.model, varied, results, axes[0]))
         click.echo(f"Plot: {options['plot']}")

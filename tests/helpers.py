@@ -13,8 +13,8 @@ from scipy.ndimage import uniform_filter
 
 from popmodels import read_model
 from popmodels.cli import main
-from popmodels.report.results import read_result
-from popmodels.symbolic.general import with_positive_parameters
+from popmodels.commands.report.results import read_result
+from popmodels.engine.conditions.general import with_positive_parameters
 
 ROOT, BIN = Path(__file__).resolve().parents[1], Path(sys.executable).parent
 NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))

@@ -7,7 +7,7 @@ from helpers import cli, committed
 from matplotlib.image import imread
 
 import popmodels as pm
-from popmodels.models.catalog import CATALOG
+from popmodels.engine.model.catalog import CATALOG
 
 COMPETITION = "competition -p r1 1 -p r2 1 -p K2 2 -p beta 0,5".split()  # noqa: SIM905
 

@@ -1,4 +1,4 @@
-"""The package's layout: imports only point down, and the mathematics touches nothing outside."""
+"""The package's layout: imports only point down, and the engine touches nothing outside."""
 
 import ast
 from collections import Counter
@@ -8,15 +8,26 @@ import pytest
 from helpers import ROOT
 
 PACKAGE = ROOT / "popmodels"
-MATHEMATICS = ["analysis", "proofs", "theorems", "dynamics", "integration", "bifurcation"]
-MATHEMATICS += ["symbolic", "stability", "reading", "models", "logic", "algebra"]
-LAYERS = ["cli", "report", "sweep", "parallel", "display", "plots", "files", *MATHEMATICS]
+ENGINE = [
+    "engine.analysis",
+    "engine.theorems",
+    "engine.dynamics",
+    "engine.bifurcation",
+    "engine.conditions",
+    "engine.equilibria",
+    "engine.notation",
+    "engine.model",
+    "engine.solver",
+    "engine.algebra",
+]
+LAYERS = ["cli", "commands", "notebook", "plots", "claims", "files", *ENGINE]
 OUTSIDE = {"matplotlib", "IPython", "click", "papermill", "pathlib", "os"}
 
 
 def imports(layer):
     """The full name of everything that a layer imports, inside functions too."""
-    for path in [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]:
+    place = layer.replace(".", "/")
+    for path in [*PACKAGE.glob(f"{place}.py"), *PACKAGE.glob(f"{place}/**/*.py")]:
         package = ".".join(path.relative_to(ROOT).parts[:-1])
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
@@ -26,22 +37,27 @@ def imports(layer):
                 yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
+def layer_of(parts):
+    """The layer that holds a module, from the parts of its name below the package."""
+    return ".".join(parts[:2]) if parts[0] == "engine" else parts[0]
+
+
 def test_every_part_of_the_package_has_a_place():
-    parts = {path.relative_to(PACKAGE).parts[0] for path in PACKAGE.rglob("*.py")}
-    assert {part.removesuffix(".py") for part in parts} == {"__init__", *LAYERS}
+    modules = [path.relative_to(PACKAGE).with_suffix("") for path in PACKAGE.rglob("*.py")]
+    found = {layer_of(module.parts) for module in modules}
+    assert found == {"__init__", "engine.__init__", *LAYERS}
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_only_point_down(layer):
     names = [name.split(".") for name in imports(layer)]
     assert names
-    assert {name[1] for name in names if name[0] == "popmodels"} <= set(
-        LAYERS[LAYERS.index(layer) :]
-    )
+    used = {layer_of(name[1:]) for name in names if name[0] == "popmodels"}
+    assert used <= set(LAYERS[LAYERS.index(layer) :])
 
 
-@pytest.mark.parametrize("layer", MATHEMATICS)
-def test_the_mathematics_holds_no_files_printing_or_plots(layer):
+@pytest.mark.parametrize("layer", ENGINE)
+def test_the_engine_holds_no_files_printing_or_plots(layer):
     assert not OUTSIDE & {name.split(".")[0] for name in imports(layer)}
 
 

@@ -11,7 +11,7 @@ from helpers import NOTEBOOKS, ROOT, committed, run
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from popmodels.report import docs
+from popmodels.commands.report import docs
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 README = (ROOT / "README.md").read_text(encoding="utf-8")

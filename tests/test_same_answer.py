@@ -5,7 +5,7 @@ import json
 import pytest
 from helpers import cli, run
 
-from popmodels.display.summary import PARTIAL
+from popmodels.notebook.summary import PARTIAL
 
 SIR = "S' = mu*N - beta*S*I/N - mu*S; I' = beta*S*I/N - gamma*I - mu*I"
 HOLLING = "x' = r*x*(1 - x/K) - a*x*y/(h + x); y' = b*x*y/(h + x) - d*y"
@@ -30,11 +30,11 @@ def test_neither_the_time_nor_the_order_of_sets_changes_a_byte(text):
 @pytest.mark.parametrize(
     ("stage", "text"),
     [
-        ("symbolic.general._judged", "x' = x*(a - 11*x); y' = -y"),
-        ("theorems.survey._Surveyor", "x' = x*(a - 12*x); y' = -y"),
-        ("stability.equilibria._solve", "x' = x*(1 - 13*x); y' = -y"),
-        ("stability.classify._one_zero", "x' = -14*x^3; y' = -y"),
-        ("theorems.survey._Surveyor", "x' = x*(1 - 15*x); y' = -y"),
+        ("engine.conditions.general._judged", "x' = x*(a - 11*x); y' = -y"),
+        ("engine.theorems.survey._Surveyor", "x' = x*(a - 12*x); y' = -y"),
+        ("engine.equilibria.equilibria._solve", "x' = x*(1 - 13*x); y' = -y"),
+        ("engine.equilibria.classify._one_zero", "x' = -14*x^3; y' = -y"),
+        ("engine.theorems.survey._Surveyor", "x' = x*(1 - 15*x); y' = -y"),
     ],
 )
 def test_work_that_the_clock_ends_is_called_partial(monkeypatch, stage, text):

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import sympy as sp
 
-from ..models.catalog import CATALOG
-from ..models.inputs import input_names
-from ..models.model import Model, as_typed, substitute
-from ..models.values import InputError, unknown_name
-from ..reading.parse import parse
-from ..reading.source import MAX_LENGTH_WITH_COMMENTS, NAME
+from ..engine.model.catalog import CATALOG
+from ..engine.model.inputs import input_names
+from ..engine.model.model import Model, as_typed, substitute
+from ..engine.model.values import InputError, unknown_name
+from ..engine.notation.parse import parse
+from ..engine.notation.source import MAX_LENGTH_WITH_COMMENTS, NAME
 from .encoding import unicode_encoding
 
 MAX_BYTES = 4 * MAX_LENGTH_WITH_COMMENTS  # no encoding takes more for a character

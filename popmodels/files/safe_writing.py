@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..models.values import InputError
+from ..engine.model.values import InputError
 
 
 def write_whole(path: Path, contents: bytes) -> None:

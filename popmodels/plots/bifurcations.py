@@ -8,11 +8,11 @@ import sympy as sp
 from matplotlib.axes import Axes
 from scipy.optimize import linear_sum_assignment
 
-from ..algebra.numeric import vectorize
-from ..bifurcation.diagram import Diagram
-from ..dynamics.ensemble import stable_cycles
-from ..integration.chart import keeps_to_quadrant
-from ..models.values import InputError
+from ..engine.algebra.numeric import vectorize
+from ..engine.bifurcation.diagram import Diagram
+from ..engine.dynamics.chart import keeps_to_quadrant
+from ..engine.dynamics.ensemble import stable_cycles
+from ..engine.model.values import InputError
 from .style import FAINT, GREEN, INK, PURPLE, SPECIES, axes, label
 
 BULK = (2, 98)  # the percentiles that set the height, so that a branch's pole does not

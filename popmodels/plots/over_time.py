@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..algebra.numeric import vectorize
-from ..dynamics.fate import fate
-from ..integration.integrate import trajectory
-from ..models.model import Model
-from ..proofs.claims import t
-from ..proofs.linear import Linear
+from ..claims.formulas import t
+from ..claims.linear import Linear
+from ..engine.algebra.numeric import vectorize
+from ..engine.dynamics.fate import fate
+from ..engine.dynamics.integrate import trajectory
+from ..engine.model.model import Model
 from .style import FAINT, INK, SPECIES, axes, label
 
 BEFORE_THE_END = 1e-4  # the part of its time that is left of a solution that cannot be continued

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..analysis import Analysis
-from ..bifurcation.diagram import Diagram
+from ..engine.analysis import Analysis
+from ..engine.bifurcation.diagram import Diagram
 from .bifurcations import bifurcation_diagram
 from .over_time import time_series
 from .phase_plane import phase_portrait

@@ -9,11 +9,11 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
-from ..algebra.numeric import vectorize
-from ..dynamics.ensemble import fates
-from ..integration import integrate
-from ..models.model import Model
-from ..stability.equilibria import equilibria
+from ..engine.algebra.numeric import vectorize
+from ..engine.dynamics import integrate
+from ..engine.dynamics.ensemble import fates
+from ..engine.equilibria.equilibria import equilibria
+from ..engine.model.model import Model
 from .style import FAINT, GREEN, INK, PURPLE, REGIONS, SPECIES, axes, label
 from .window import Window, choose_window, toward_cycles
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ..dynamics.ensemble import CLOSE_START
-from ..dynamics.fate import fate
-from ..integration import integrate
-from ..integration.chart import keeps_to_quadrant
-from ..models.model import Model
-from ..stability.equilibria import equilibria
+from ..engine.dynamics import integrate
+from ..engine.dynamics.chart import keeps_to_quadrant
+from ..engine.dynamics.ensemble import CLOSE_START
+from ..engine.dynamics.fate import fate
+from ..engine.equilibria.equilibria import equilibria
+from ..engine.model.model import Model
 
 Window = Sequence[Sequence[float]]  # ((left, right), (bottom, top))
 MOST_SEARCHED = 5  # equilibria to show after a search: a periodic rate has them without end

@@ -3,8 +3,8 @@
 import pytest
 import sympy as sp
 
-from popmodels.algebra.balls import is_real_number, sign, value
-from popmodels.algebra.expressions import Undecided
+from popmodels.engine.algebra.balls import is_real_number, sign, value
+from popmodels.engine.algebra.expressions import Undecided
 
 x = sp.Symbol("x")
 root = sp.CRootOf(x**5 - x - 1, 0)

@@ -8,7 +8,7 @@ from contextlib import suppress
 import pytest
 import z3
 
-from popmodels.algebra.deadline import deadline
+from popmodels.engine.algebra.deadline import deadline
 
 pytestmark = pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 

@@ -5,8 +5,8 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from popmodels.algebra.expressions import Undecided
-from popmodels.algebra.polynomials import Ring, cancel, coefficients, factor, vanishes
+from popmodels.engine.algebra.expressions import Undecided
+from popmodels.engine.algebra.polynomials import Ring, cancel, coefficients, factor, vanishes
 
 a, b, x = sp.symbols("a b x")
 LEAVES = st.sampled_from([a, b, x, sp.S(2), sp.S(-3), sp.S.Half])

@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 import popmodels as pm
-from popmodels.display import cards
+from popmodels.notebook import cards
 
 a, b, x0, y0 = sp.symbols("a b x0 y0", positive=True)
 x, y = sp.symbols("x y", real=True)
@@ -18,7 +18,7 @@ def shown(monkeypatch):
     """The Markdown of each output."""
     outputs = []
     monkeypatch.setattr(
-        "popmodels.display.markdown.display",
+        "popmodels.notebook.markdown.display",
         lambda bundle, **_: outputs.append(bundle["text/markdown"]),
     )
     return outputs

@@ -9,11 +9,11 @@ from scipy.integrate import DOP853, solve_ivp
 from scipy.special import lambertw
 
 import popmodels as pm
-from popmodels.algebra.intervals import bounds
-from popmodels.bifurcation.branches import branches
-from popmodels.dynamics.cases import dormand_prince
-from popmodels.dynamics.ensemble import COARSE, FINE, positions, quick_fates
-from popmodels.sweep import compute
+from popmodels.commands.sweep import compute
+from popmodels.engine.algebra.intervals import bounds
+from popmodels.engine.dynamics.cases import dormand_prince
+from popmodels.engine.dynamics.ensemble import COARSE, FINE, positions, quick_fates
+from popmodels.engine.equilibria.branches import branches
 
 ENRICHMENT = "x' = x*(1 - x/K) - x*y/(1 + x); y' = x*y/(1 + x) - y/2"  # a Hopf point at K = 3
 GOMPERTZ = "x' = x*log(K/x) - x*y/(1 + x); y' = x*y/(1 + x) - y/2"  # and at K = e²

@@ -175,7 +175,7 @@ def test_a_center_with_two_zero_eigenvalues_has_cycles():
     ],
 )
 def test_steady_drift_is_unbounded_within_a_few_turns(text, start, monkeypatch):
-    monkeypatch.setattr("popmodels.dynamics.stiff.MAX_STEPS", 20_000)
+    monkeypatch.setattr("popmodels.engine.dynamics.stiff.MAX_STEPS", 20_000)
     assert fate(text, start).kind == "unbounded"
 
 
@@ -184,7 +184,7 @@ def test_a_drift_that_dies_out_is_not_unbounded():
 
 
 def test_errors_make_no_cycle_around_a_focus_that_the_search_did_not_list(monkeypatch):
-    monkeypatch.setattr("popmodels.dynamics.stiff.MAX_STEPS", 15_000)
+    monkeypatch.setattr("popmodels.engine.dynamics.stiff.MAX_STEPS", 15_000)
     found = fate("x' = y; y' = -sin(x) - y/10", (38 * math.pi + 1e-5, 0))
     assert found.kind == "undecided" or found.point == pytest.approx((38 * math.pi, 0))
 

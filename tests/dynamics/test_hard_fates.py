@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from scipy.special import lambertw
 
 import popmodels as pm
-from popmodels.dynamics.ensemble import FINE, positions, quick_fates
+from popmodels.engine.dynamics.ensemble import FINE, positions, quick_fates
 
 
 def both_ways(text, start):

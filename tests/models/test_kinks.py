@@ -3,7 +3,7 @@
 import pytest
 
 import popmodels as pm
-from popmodels.algebra.numeric import compile_expressions
+from popmodels.engine.algebra.numeric import compile_expressions
 
 
 @pytest.mark.parametrize("module", ["numpy", "math", "mpmath"])

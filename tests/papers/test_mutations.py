@@ -8,7 +8,7 @@ import pytest
 from helpers import ROOT, run, same_picture
 from matplotlib.image import imread, imsave
 
-from popmodels.report.execute import execute
+from popmodels.commands.report.execute import execute
 
 NAME = "kamrujjaman_competition"
 

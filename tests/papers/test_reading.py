@@ -5,7 +5,7 @@ import re
 import pytest
 from helpers import NOTEBOOKS, committed
 
-from popmodels.display import cards
+from popmodels.notebook import cards
 
 PUBLISHED = (
     "acharyulu_amensalism",

@@ -9,7 +9,7 @@ import sympy as sp
 import z3
 
 import popmodels as pm
-from popmodels.logic import prover
+from popmodels.engine.solver import prover
 
 a, b, c = sp.symbols("a b c", positive=True)
 x, y = sp.symbols("x y", real=True)

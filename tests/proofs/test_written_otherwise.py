@@ -5,7 +5,7 @@ import sympy as sp
 
 import popmodels as pm
 from popmodels import t
-from popmodels.display.records import hypotheses
+from popmodels.notebook.records import hypotheses
 
 a, b = sp.symbols("a b", positive=True)
 u, v = sp.symbols("u v", real=True)

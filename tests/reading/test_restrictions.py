@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 import popmodels as pm
 from popmodels.cli import main
-from popmodels.display.parameters import read_own_model
+from popmodels.notebook.parameters import read_own_model
 
 RATES = "x' = x*(1 - x/K)*(x - A) - (1 - m)*x*y; y' = y*((1 - m)*x - d)"
 REFUGE = f"{RATES}; 0 < m < 1; A < K"

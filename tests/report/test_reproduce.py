@@ -10,8 +10,8 @@ import pytest
 from helpers import BIN, ROOT, cli, run
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from popmodels.report import execute
-from popmodels.report.results import read_result
+from popmodels.commands.report import execute
+from popmodels.commands.report.results import read_result
 
 HOSTILE = r"<script>alert(1)</script> ![x](http://example.invalid/x.png) $\text{<img src=x>}$"
 

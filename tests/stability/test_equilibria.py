@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import popmodels as pm
-from popmodels.algebra.deadline import deadline
+from popmodels.engine.algebra.deadline import deadline
 
 STABLE = "asymptotically stable"
 

@@ -4,8 +4,8 @@ import pytest
 import sympy as sp
 
 import popmodels as pm
-from popmodels.stability.classify import classify
-from popmodels.stability.nonlinear import center_manifold, lyapunov_coefficient
+from popmodels.engine.equilibria.classify import classify
+from popmodels.engine.equilibria.nonlinear import center_manifold, lyapunov_coefficient
 
 x, y = sp.symbols("x y", real=True)
 

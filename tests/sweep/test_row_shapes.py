@@ -2,7 +2,7 @@
 
 import pytest
 
-from popmodels.sweep.input_table import read_table
+from popmodels.commands.sweep.input_table import read_table
 
 
 @pytest.fixture

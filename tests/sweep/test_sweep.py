@@ -15,8 +15,8 @@ from helpers import BIN, ENVIRONMENT, cli
 from matplotlib.image import imread
 
 import popmodels as pm
-from popmodels.sweep import compute
-from popmodels.sweep.result_file import Ledger
+from popmodels.commands.sweep import compute
+from popmodels.commands.sweep.result_file import Ledger
 
 COMMON = "-p r1 1 -p r2 1 -p beta 0.5 -p u0 2 -p w0 2".split()  # noqa: SIM905
 
@@ -156,7 +156,7 @@ STALLING = """
 import signal
 import time
 from popmodels.cli import main
-from popmodels.sweep.result_file import Ledger
+from popmodels.commands.sweep.result_file import Ledger
 
 def append_and_stall(self, results, append=Ledger.append):
     append(self, results)
@@ -213,7 +213,7 @@ def test_ctrl_c_is_a_failure_that_keeps_the_finished_rows(job, tmp_path):
 # Makes a Dask worker die in the middle of its second chunk.
 DYING = """
 import itertools, os
-from popmodels.sweep import compute
+from popmodels.commands.sweep import compute
 
 def die_or_run(*arguments, run=compute.run_chunk, calls=itertools.count()):
     return os._exit(7) if next(calls) else run(*arguments)

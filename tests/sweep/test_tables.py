@@ -8,7 +8,7 @@ from helpers import cli
 from openpyxl.worksheet.formula import ArrayFormula
 
 from popmodels import InputError
-from popmodels.sweep.input_table import read_table
+from popmodels.commands.sweep.input_table import read_table
 
 NAMES = ["K1", "beta", "u0"]
 CLEAN = "site,K1,beta\nCafé Müller,1.5,0.25\nb,2,1e-3\n"

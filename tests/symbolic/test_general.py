@@ -7,10 +7,10 @@ import pytest
 import sympy as sp
 
 import popmodels as pm
-from popmodels.algebra.typeset import plain
-from popmodels.bifurcation.branches import branches
-from popmodels.display.summary import describe_general
-from popmodels.models.model import as_text
+from popmodels.engine.algebra.typeset import plain
+from popmodels.engine.equilibria.branches import branches
+from popmodels.engine.model.model import as_text
+from popmodels.notebook.summary import describe_general
 
 PREY = "x' = r*x*(1 - x/K) - y*{0}; y' = e*y*{0} - d*y"
 TEXTBOOK = {

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from zoo.terms import cases
 
 import popmodels as pm
-from popmodels.algebra.typeset import plain
-from popmodels.display import summary
-from popmodels.logic import prover
-from popmodels.symbolic.conditions import off_ties, shortened
+from popmodels.engine.algebra.typeset import plain
+from popmodels.engine.conditions.comparisons import off_ties, shortened
+from popmodels.engine.solver import prover
+from popmodels.notebook import summary
 
 REFUGE = "x' = x*(r - b*x - a*(1 - m)*y/((1 - m)*x + k)); y' = y*(s - c*y/((1 - m)*x + h))"
 ANSWERS = {

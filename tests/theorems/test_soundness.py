@@ -16,8 +16,8 @@ from zoo.judge import Judge
 from zoo.terms import MODELS, case, cases
 
 import popmodels as pm
-from popmodels.theorems.searches import STATEMENTS
-from popmodels.theorems.survey import survey
+from popmodels.engine.theorems.searches import STATEMENTS
+from popmodels.engine.theorems.survey import survey
 
 x, y = sp.symbols("x y", real=True)
 a, b = sp.symbols("a b", positive=True)

@@ -7,11 +7,11 @@ import sympy as sp
 from helpers import positive
 
 import popmodels as pm
-from popmodels.analysis import general_json
-from popmodels.logic.prover import Undecided, holds_at, implies
-from popmodels.models.model import as_text
-from popmodels.theorems import survey
-from popmodels.theorems.quadrant import Quadrant
+from popmodels.engine.analysis import general_json
+from popmodels.engine.model.model import as_text
+from popmodels.engine.solver.prover import Undecided, holds_at, implies
+from popmodels.engine.theorems import survey
+from popmodels.engine.theorems.quadrant import Quadrant
 
 a, b, d, h, m, n, K, x_star = sp.symbols("a b d h m n K x_star", positive=True)
 HOLLING = "x' = r*x*(1 - x/K) - a*x*y/(h + x); y' = b*x*y/(h + x) - d*y"

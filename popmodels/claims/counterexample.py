@@ -1,0 +1,53 @@
+"""How a part of a claim fails at a counterexample, in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+
+from ..engine.algebra.typeset import latex, math, settings
+from .parts import Part
+
+DIGITS = 3  # of a decimal beside an exact value: enough to check by hand
+
+
+def work_out(part: Part, values: Mapping[Any, Any]) -> str:
+    """What goes wrong at the values, then the part's quantities there, and last the values."""
+    by_name = {getattr(s, "name", s): v for s, v in values.items()}
+
+    def there(quantity: sp.Basic) -> sp.Basic:
+        return sp.S(quantity.xreplace({s: by_name.get(s.name, s) for s in quantity.free_symbols}))
+
+    results = []
+    for term in part.roots:
+        inside = there(term.args[0])
+        if inside.is_negative or (inside.is_zero and not term.is_Pow):
+            what = "root" if term.is_Pow else "logarithm"
+            results.append(f"{math(term)} is not a real number, being the {what} of {math(inside)}")
+    decimals = sp.Tuple(*part.shown.values()).atoms(sp.Float)
+    printed = [len(f"{abs(float(d)):.15g}".replace(".", "").lstrip("0")) for d in decimals]
+    for label, quantity in part.shown.items():
+        results.append(f"{label} is {_in_words(there(quantity), max(printed, default=0))}")
+    explained = part.explain(values) if part.explain else ""
+    point = ". Here ".join(filter(None, [explained, "; ".join(results)]))
+    text = ". Values: ".join(filter(None, [point, settings(by_name, latex)]))
+    return f"{text or 'there are no values to choose'}."
+
+
+def _in_words(value: sp.Basic, printed_digits: int) -> str:
+    """An exact value. One that is irrational, or stands against a decimal, gets a decimal too."""
+    if value.has(sp.nan, sp.zoo):
+        return "undefined"
+    if value.has(sp.I) and value.has(sp.pi, sp.log):  # the logarithm of a negative number
+        return "not a real number"
+    entries = list(value) if isinstance(value, sp.Tuple | sp.MatrixBase) else [value]
+    if value.has(sp.Float) or not all(getattr(entry, "is_number", False) for entry in entries):
+        return math(value)
+    if all(entry.is_Integer if printed_digits else entry.is_Rational for entry in entries):
+        return math(value)
+    digits = max(DIGITS, printed_digits + 1)
+    rounded = [entry.evalf(digits, chop=True) for entry in entries]
+    if len(entries) == 1 and not rounded[0].is_real:
+        return f"{math(value)}, which is not a real number"
+    near = value.func(*rounded) if isinstance(value, sp.Tuple) else value.evalf(digits, chop=True)
+    return f"{math(sp.simplify(value))} ≈ {math(near)}"

@@ -1,1 +1,0 @@
-"""The fate of one start or of many."""

@@ -1,0 +1,91 @@
+"""One model at one set of values: its equilibria, the fate of a start, and that of all."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from fractions import Fraction
+from typing import Any
+
+from .conditions.general import general_equilibria
+from .dynamics.endings import Fate
+from .equilibria.equilibria import Equilibria, equilibria
+from .model.inputs import read_values, require_complete
+from .model.model import Model
+from .theorems.survey import GlobalResult, survey
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`model` has the values substituted. Without a start, `start` and `fate` are None."""
+
+    model: Model
+    values: Mapping[str, Fraction]
+    equilibria: Equilibria
+    start: tuple[Fraction, Fraction] | None
+    fate: Fate | None
+
+    @property
+    def proved(self) -> tuple[GlobalResult, ...]:
+        """What holds for every positive start. It is searched for only when it is asked for."""
+        return survey(self.model)
+
+    @property
+    def partial(self) -> bool:
+        """Whether the clock stopped some of the work, so that a faster machine may find more."""
+        return self.equilibria.partial or survey(self.model).partial
+
+    @property
+    def turns_negative(self) -> bool:
+        """Whether a blow-up from real populations runs through negative ones, as harvests can."""
+        if not (self.fate and self.fate.time and self.start and min(self.start) >= 0):
+            return False
+        from .dynamics.chart import chart_rates
+        from .dynamics.integrate import trajectory
+
+        if all(chart_rates(self.model)[0]):  # a factor of its own rate keeps its sign
+            return False
+        return bool(trajectory(self.model, self.start, self.fate.time, None).populations.min() < 0)
+
+    def to_json(self) -> dict[str, Any]:
+        """The contents of scenario.json."""
+        ending = self.fate and {k: v for k, v in asdict(self.fate).items() if v is not None}
+        return {
+            "parameters": {name: float(value) for name, value in self.values.items()},
+            "equilibria": [
+                {
+                    "point": list(e.coordinates),
+                    "feasible": e.feasible,
+                    "kind": e.kind,
+                    "stability": e.stability,
+                    "eigenvalues": [[value.real + 0, value.imag + 0] for value in e.eigenvalues],
+                    "note": e.note,
+                }
+                for e in self.equilibria.points
+            ],
+            "curves": [{"equation": curve.equation} for curve in self.equilibria.curves],
+            "complete": self.equilibria.complete,
+            "fate": ending,
+            "proved": [result.to_json(numbers=True) for result in self.proved],
+            "partial": self.partial,
+        }
+
+
+def general_json(model: Model) -> dict[str, Any]:
+    """The contents of scenario.json for a model whose parameters have no values."""
+    found, proved = general_equilibria(model), survey(model)
+    results = [result.to_json(numbers=False) for result in proved]
+    return found.to_json() | {"proved": results, "partial": found.partial or proved.partial}
+
+
+def analyze(model: Model, given: Mapping[str, Any]) -> Analysis:
+    """Analyze `model` at the given parameter values, and from the start values if there are any."""
+    model = model.for_names(given)
+    values = read_values(model, given)
+    require_complete(model, values)
+    fixed = model.at({p.name: values[p.name] for p in model.parameters})
+    x0, y0 = model.start_names
+    if x0 not in values:
+        return Analysis(fixed, values, equilibria(fixed), None, None)
+    from .dynamics.fate import fate  # SciPy's integrators take a third of a second to import
+
+    start = values[x0], values[y0]
+    return Analysis(fixed, values, equilibria(fixed), start, fate(fixed, start))

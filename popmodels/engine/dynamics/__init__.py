@@ -1,0 +1,1 @@
+"""Solutions over time, and the fate of one start or of many."""

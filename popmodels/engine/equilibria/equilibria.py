@@ -1,0 +1,181 @@
+"""Every real equilibrium of a model whose parameters have values."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import product
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from ..algebra.balls import enclose, real_roots, sign
+from ..algebra.deadline import deadline
+from ..algebra.expressions import Undecided, denominators
+from ..algebra.numeric import vectorize
+from ..model.model import Model, as_text
+from ..solver import prover
+from . import newton
+from .classify import STOPPED, Equilibrium, classify
+from .common_zeros import Family, families, intersect, own_factors, shared_factors
+
+MOST_SEARCHED = 25  # a periodic rate has equilibria without end; those nearest the origin are kept
+ISOLATION_DIGITS = 20  # a point is isolated if no curve comes within 10^-20 of it
+ON_CURVE = 1e-12  # a searched point where a shared factor is smaller lies on that factor's curve
+# A searched coordinate is compared with simple fractions, and substitution then confirms a match.
+LARGEST_DENOMINATOR = 100
+LARGEST_RECOGNIZED = 1e4  # beyond this, some such fraction is near any number
+Point = tuple[sp.Expr, sp.Expr]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A curve of equilibria: the points where `expression` is zero and the model is defined."""
+
+    expression: sp.Expr
+
+    @property
+    def relation(self) -> sp.Eq:
+        """The curve's equation, with its constant on the right."""
+        leading = self.expression.as_ordered_terms()[0].as_coeff_Mul()[0] or 1
+        constant, rest = sp.expand(self.expression / leading).as_coeff_Add()
+        return sp.Eq(rest, -constant, evaluate=False)
+
+    @property
+    def equation(self) -> str:
+        """The equation as text, such as "u + w = 2"."""
+        return as_text(self.relation)
+
+
+@dataclass(frozen=True)
+class Equilibria:
+    """The isolated equilibria and the curves of them. `complete` is false after a search.
+
+    `partial` says that the clock stopped the exact work, so a faster machine may find more.
+    """
+
+    points: tuple[Equilibrium, ...]
+    curves: tuple[Curve, ...]
+    complete: bool
+    partial: bool = False
+
+
+@lru_cache(maxsize=256)
+def equilibria(model: Model) -> Equilibria:
+    """Find and classify the equilibria.
+
+    Rational models are solved exactly. Others, and any of too high a degree, are searched.
+    """
+    model.require_values()
+    stopped = False
+    try:
+        with suppress(Undecided), deadline():
+            if model.is_rational:
+                return _classified(model, *_solve(model), complete=True)
+    except TimeoutError:
+        stopped = True
+    return _classified(model, *_search(model), complete=False, stopped=stopped)
+
+
+def _classified(
+    model: Model, points: list[Point], curves: list[sp.Expr], complete: bool, stopped: bool = False
+) -> Equilibria:
+    found = sorted((classify(model, point) for point in points), key=lambda e: e.coordinates)
+    partial = stopped or any(e.note == STOPPED for e in found)
+    return Equilibria(tuple(found), tuple(map(Curve, curves)), complete, partial)
+
+
+def _real_points(found: list[Family]) -> list[Point]:
+    points = []
+    for family in found:
+        own = family.polynomial
+        for index in range(len(real_roots(own.as_expr()))):
+            x, y = family.at_root(root := sp.rootof(own, index))
+            simple = not root.has(sp.CRootOf)  # then (1 + √2)/(3 - √2) is better multiplied out
+            points.append((sp.radsimp(x).expand(), sp.radsimp(y).expand()) if simple else (x, y))
+    return points
+
+
+def _solve(model: Model) -> tuple[list[Point], list[sp.Expr]]:
+    points, curves = _real_points(families(model)), []
+    plane = sp.Dummy(real=True), sp.Dummy(real=True)
+    shared = shared_factors(model)
+    for factor in shared:
+        free = factor.xreplace(model.place(plane))
+        if factor == 0 or _changes_sign(free, sp.true):
+            curves.append(factor)
+        # A factor such as x^2 + y^2 also vanishes at isolated points, which are singular on it.
+        slope = next((d for d in map(factor.diff, model.species) if d != 0), sp.S.One)
+        if not slope.is_number:
+            for point in _real_points(intersect(factor, slope, model.species)):
+                if _isolated(model, shared, point) and model.is_defined_at(point):
+                    known = (all(sign(a - b) == 0 for a, b in zip(point, p)) for p in points)
+                    points += [] if any(known) else [point]
+    return points, curves
+
+
+def _changes_sign(polynomial: sp.Expr, region: sp.Basic) -> bool:
+    return all(prover.satisfiable(region & side) for side in (polynomial > 0, polynomial < 0))
+
+
+def _isolated(model: Model, shared: list[sp.Expr], point: Point) -> bool:
+    """Whether no shared factor changes sign in a tiny disc around `point`."""
+    plane = sp.Dummy(real=True), sp.Dummy(real=True)
+    center = (sp.Rational(str(c.evalf(2 * ISOLATION_DIGITS))) for c in point)
+    radius = sp.Rational(1, 10**ISOLATION_DIGITS)
+    disc = sum((v - c) ** 2 for v, c in zip(plane, center)) < radius**2
+    free = (factor.xreplace(model.place(plane)) for factor in shared)
+    return not any(_changes_sign(factor, disc) for factor in free)
+
+
+def _search(model: Model) -> tuple[list[Point], list[sp.Expr]]:
+    """Newton's method from a logarithmic grid, on each pair of factors of the rates."""
+    shared = shared_factors(model)
+    grid = np.array(list(product(newton.SEEDS, repeat=2))).T
+    found = [np.zeros(2)] if _is_exact_root(model, (sp.S.Zero, sp.S.Zero)) else []
+    for pair in product(*own_factors(model)):
+        rough = newton.roots(pair, model.species, grid)
+        found += newton.polish(pair, model.species, rough, 2 * MOST_SEARCHED)
+    points = []
+    for root in newton.distinct(found):
+        point = _recognize(model, root)
+        gaps = (abs(factor.xreplace(model.place(point))) for factor in shared)
+        regular = model.is_defined_at(point) and not is_pole(model, root.tolist(), newton.SETTLED)
+        if regular and not any(gap < ON_CURVE for gap in gaps):
+            points.append(point)
+        if len(points) == MOST_SEARCHED:
+            break
+    values: Any = vectorize(model.species, shared)(*grid) if shared else []
+    # A factor that takes both signs on the grid is zero along some curve.
+    curves = [f for f, v in zip(shared, values) if f == 0 or ((v > 0).any() and (v < 0).any())]
+    return points, curves
+
+
+def is_pole(model: Model, place: Sequence[float], error: float) -> bool:
+    """Whether a denominator may be zero at (x, y, parameters), known to a relative `error`."""
+    near = {s: arb(c, abs(c) * error) for s, c in zip((*model.species, *model.parameters), place)}
+    balls = (enclose(divisor, near) for divisor in denominators(sp.Tuple(*model.rates)))
+    return any(ball.is_finite() and ball.contains(0) for ball in balls)
+
+
+def _is_exact_root(model: Model, point: Point) -> bool:
+    there = model.place(point)
+    return all(rate.xreplace(there) == 0 for rate in model.rates)
+
+
+def _recognize(model: Model, root: np.ndarray) -> Point:
+    """The exact point, if it is a simple fraction or multiple of pi; otherwise floats."""
+    for x, y in product(*map(_simple_numbers, map(float, root))):
+        if _is_exact_root(model, (x, y)):
+            return x, y
+    x, y = (sp.Float(value) if value else sp.S.Zero for value in root)
+    return x, y
+
+
+def _simple_numbers(value: float) -> Iterator[sp.Expr]:
+    for unit in (sp.S.One, sp.pi) if abs(value) < LARGEST_RECOGNIZED else ():
+        guess = sp.Rational(value / float(unit)).limit_denominator(LARGEST_DENOMINATOR) * unit
+        if abs(guess - value) <= newton.SAME_RELATIVE * abs(value):
+            yield guess

@@ -1,0 +1,283 @@
+"""A model on the positive quadrant, under hypotheses: what every certificate is checked against."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, wraps
+from itertools import combinations, product
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from ..algebra.expressions import denominators, exact, numerator
+from ..algebra.polynomials import Ring, factor, vanishes
+from ..algebra.typeset import math
+from ..model.model import UNDEFINED, Model, substitute
+from ..solver import prover
+from ..solver.domain import guarded
+from ..solver.prover import Undecided, nonzero
+from ..solver.samples import seen
+from .interior import Formulas, at_the_equilibrium, size, solved, stand_ins
+
+# The terms of a polynomial whose sign Z3 is asked for. Its steps on a larger one can take minutes,
+# and sooner so if the hypotheses hold an equation.
+MOST_TERMS, MOST_TERMS_ON_A_CURVE = 60, 20
+_ANALYTIC = (sp.exp, sp.sin, sp.cos, sp.tanh, sp.atan)  # on the whole real line
+Search = Callable[["Quadrant"], str]  # returns a certificate, or raises Undecided
+
+
+def smoothness(expr: sp.Basic, vanishing: Sequence[sp.Symbol] = ()) -> list[Boolean]:
+    """Conditions under which `expr` is analytic near a point, but for any positive powers of the
+    `vanishing` symbols, which are only continuous at zero."""
+    if expr.has(*UNDEFINED):
+        return [sp.false]
+    conditions = [nonzero(divisor) for divisor in denominators(expr) if not divisor.is_positive]
+    for term in sp.ordered(expr.atoms(sp.Pow, sp.Function, sp.Min, sp.Max)):
+        if isinstance(term, sp.log) or (term.is_Pow and not term.exp.is_integer):
+            scale, symbol = term.args[0].as_independent(*vanishing, as_Add=False)
+            continuous = term.is_Pow and symbol in vanishing and (scale > 0) & (term.exp > 0)
+            conditions.append((term.args[0] > 0) | continuous)
+        elif isinstance(term, sp.Abs):
+            conditions.append(nonzero(term.args[0]))
+        elif isinstance(term, sp.Min | sp.Max):
+            conditions += [nonzero(one - other) for one, other in combinations(term.args, 2)]
+        elif not isinstance(term, (sp.Pow, *_ANALYTIC)):
+            conditions.append(sp.false)
+    return conditions
+
+
+def lemma(search: Search) -> Search:
+    """Make a search that does not speak of the point only once, and not again in `where`."""
+
+    @wraps(search)
+    def remembered(q: "Quadrant") -> str:
+        if search not in q.known:
+            try:
+                q.known[search] = search(q)
+            except Undecided as reason:
+                q.known[search] = reason
+        if isinstance(outcome := q.known[search], Undecided):
+            raise outcome
+        return outcome
+
+    return remembered
+
+
+def follows_sign(given: Boolean, expr: sp.Expr, compare: type) -> bool:
+    """The signs of the coefficients may show it, however many there are. Or else Z3 does."""
+    ring = Ring(expr)
+    top, bottom = ({c > 0 for c in p.coeffs()} for p in ring.quotient(expr))
+    if len(top) == len(bottom) == 1 and all(s.is_positive for s in ring.symbols):
+        return bool(compare(1 if top == bottom else -1, 0))
+    short = size(expr) <= (MOST_TERMS_ON_A_CURVE if given.has(sp.Eq) else MOST_TERMS)
+    return short and prover.implies(given, compare(factor(expr), 0, evaluate=False))
+
+
+def _with_named_exponents(model: Model) -> tuple[sp.Tuple, Formulas]:
+    """The rates with a symbol for an exponent such as 3/5, whose roots would stall Z3. They are
+    taken as typed, since SymPy splits (x/2)^(3/5) and so hides the level 2."""
+    names: dict[sp.Expr, sp.Symbol] = {}
+
+    def build(function: Any, *args: sp.Expr) -> sp.Expr:
+        *first, last = map(exact, args)
+        if function is sp.Pow and last.is_Rational and last > 0 and last.q > 2:
+            name = f"theta_{len(names) + 1}" if names else "theta"
+            last = names.setdefault(last, sp.Dummy(name, positive=True))
+        return function(*first, last)
+
+    rates = sp.Tuple(*(substitute(rate, {}, build) for rate in model.typed or model.rates))
+    numbers = {symbol: number for number, symbol in names.items()}
+    same = (vanishes(a.xreplace(numbers) - exact(b)) for a, b in zip(rates, model.rates))
+    return (rates, numbers) if numbers and all(same) else (sp.Tuple(*model.rates), {})
+
+
+class Quadrant:
+    """The system x' = f, y' = g for x, y ≥ 0, at all parameters that satisfy `given` and the
+    model's restrictions. There is none without values that do: anything would be proved of it.
+
+    Equations among the hypotheses are solved and substituted, so that what they make zero is seen
+    to be zero. The prover passes over values at which a formula is undefined, so whatever a
+    certificate divides by must be put to `is_smooth`.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        given: Boolean = sp.true,
+        point: Sequence[sp.Expr] = (),
+        effort: int = prover.BRIEF,
+    ) -> None:
+        plane = [sp.Symbol(s.name, real=True) for s in model.species]
+        rates, numbers = _with_named_exponents(model)
+        terms = exact(sp.Tuple(*rates, *point)).xreplace(dict(zip(model.species, plane)))
+        given = guarded(exact(sp.And(given, model.restrictions)))
+        self.known: dict[Search, str | Undecided] = {}  # the outcomes of lemmas
+        self.legend = "".join(f" Here {math(s)} is {math(n)}." for s, n in numbers.items())
+        for root in sp.ordered(terms.atoms(sp.CRootOf)):  # SymPy is far quicker with a symbol
+            z, near = sp.Dummy("zeta", real=True), root.evalf(15)
+            equation, numbers[z] = sp.Eq(root.poly.as_expr(z), 0), exact(near)
+            self.legend += f" Here {math(z)} ≈ {near:.6g} solves {math(equation)}."
+            given, terms = given & equation, terms.xreplace({root: z})
+        given &= sp.And(*((s - near) ** 2 < near**2 / 10**20 for s, near in numbers.items()))
+        # SymPy must be told of a sign that only the hypotheses give.
+        unsigned = (s for s in given.free_symbols if s.is_positive is None and not s.is_integer)
+        positive = (s for s in unsigned if not s.is_Dummy and prover.implies(given, s > 0))
+        self._signed = {s: sp.Symbol(s.name, positive=True) for s in positive}
+        self.given, self._values = solved(given.xreplace(self._signed), point)
+        self.effort, terms = effort, self.put(terms)
+        if not prover.satisfiable(self.given, effort):
+            raise Undecided("no values satisfy the hypotheses")
+        self.legend += at_the_equilibrium(self._values) if set(point) & given.free_symbols else ""
+        self.model, self.point = Model((plane[0], plane[1]), terms[:2]), tuple(terms[2:])
+        self.x, self.y = (sp.Symbol(s.name, nonnegative=True) for s in model.species)
+        self.f, self.g = terms[:2].xreplace(dict(zip(plane, (self.x, self.y))))
+        self.inside = (self.x > 0) & (self.y > 0)
+
+    def put(self, formula: Any) -> Any:
+        """A formula of the caller's, in the symbols that are left here."""
+        return formula.xreplace(self._signed).xreplace(self._values)
+
+    def back(self, formula: Any) -> Any:
+        """A formula in these symbols, in the caller's."""
+        return formula.xreplace({new: old for old, new in self._signed.items()})
+
+    def where(self, hypothesis: Boolean, point: Sequence[sp.Expr] | None = None) -> "Quadrant":
+        """The same system under one more hypothesis, and perhaps about another point."""
+        point = self.point if point is None else point
+        narrower = Quadrant(self.model, self.given & hypothesis, point, self.effort)
+        narrower.legend = self.legend + narrower.legend
+        narrower.known = {s: proof for s, proof in self.known.items() if isinstance(proof, str)}
+        return narrower
+
+    def always(self, formula: Boolean, region: Boolean = sp.true) -> bool:
+        """Whether `formula` is proved for all parameters, at all points of `region`.
+
+        Its alternatives are taken singly, or a pole of one would rule out points of another.
+        """
+        choices = (sp.ordered(sp.Or.make_args(part)) for part in sp.And.make_args(region))
+        cases = (sp.And(self.given, *case) for case in product(*choices))
+        return formula is sp.true or all(prover.implies(case, formula) for case in cases)
+
+    def has_sign(self, expr: sp.Expr, compare: type, region: Boolean = sp.true) -> bool:
+        """Whether `expr` is proved to compare so with zero, where both species are positive."""
+        if expr.is_number:
+            return self.always(compare(expr, 0, evaluate=False), region)
+        if self.fails(compare(expr, 0, evaluate=False), region):
+            return False
+        positive = {s: sp.Symbol(s.name, positive=True) for s in (self.x, self.y)}
+        return follows_sign(
+            (self.given & region).xreplace(positive), expr.xreplace(positive), compare
+        )
+
+    def fails(self, comparison: Boolean, region: Boolean = sp.true) -> bool:
+        """Whether a sample denies it. That dismisses most wrong candidates before any algebra."""
+        denied = comparison.negated
+        signs = all(s.is_positive is not False for s in (self.given & denied).free_symbols)
+        return signs and bool(np.any(seen(self.given) & seen(region) & seen(denied)))
+
+    def is_smooth(self, expr: sp.Basic, region: Boolean = sp.true) -> bool:
+        """Whether `expr` is analytic at all points of `region`, for all parameters."""
+        return all(self.always(condition, region) for condition in smoothness(expr))
+
+    def is_continuous(self, expr: sp.Basic, region: Boolean = sp.true) -> bool:
+        """The same, but that `expr` may hold positive powers of the species, such as √x."""
+        return all(self.always(c, region) for c in smoothness(expr, (self.x, self.y)))
+
+    def sides(self) -> list[tuple[sp.Symbol, sp.Expr, sp.Symbol, sp.Expr]]:
+        """(x, f, y, g), and the same with the species exchanged."""
+        return [(self.x, self.f, self.y, self.g), (self.y, self.g, self.x, self.f)]
+
+    def terms(self, expr: sp.Expr) -> list[sp.Expr]:
+        """`expr` multiplied out, with denominators and responses such as 1 − e⁻ˣ kept whole."""
+        if expr.is_Mul:
+            return [sp.Mul(*chosen) for chosen in product(*map(self.terms, expr.args))]
+        response = all(term.is_number or term.has(sp.exp) for term in expr.args)
+        if expr.is_Add and expr.has(self.x, self.y) and not response:
+            return [term for part in expr.args for term in self.terms(part)]
+        return [expr]
+
+    def bound(self, expr: sp.Expr, compare: type, fits: Callable[[sp.Expr], bool]) -> Any:
+        """The terms of a bound that `expr` compares so with, each of which `fits`; or None."""
+
+        def simpler(term: sp.Expr) -> Iterator[sp.Expr]:
+            yield sp.S.Zero
+            yield from stand_ins(term)[1:]
+            yield from (term * d / s for d in denominators(term) if d.is_Add for s in d.args)
+
+        found = []
+        for term in self.terms(expr):
+            proved = (s for s in simpler(term) if fits(s) and self.has_sign(term - s, compare))
+            found.append(term if fits(term) else next(proved, None))
+        return None if None in found else found
+
+    def per_head(self, rate: sp.Expr, x: sp.Symbol, region: Boolean = sp.true) -> Any:
+        """The value of `rate`/x on the axis x = 0, if it is continuous on `region`; or None."""
+        absent = {x: sp.S.Zero}
+        if self.is_smooth(rate, region) and vanishes(rate.xreplace(absent)):
+            return factor(rate.diff(x).xreplace(absent))
+        if len(terms := self.terms(rate)) > 1:
+            values = [self.per_head(term, x, region) for term in terms]
+            return None if None in values else factor(sp.Add(*values))
+        return (rate / x).xreplace(absent) if self.is_continuous(rate / x, region) else None
+
+    def least_per_head(self, rate: sp.Expr, x: sp.Symbol, region: Boolean = sp.true) -> Any:
+        """The same for a lower bound on `rate`."""
+        if (value := self.per_head(rate, x, region)) is not None:
+            return value
+        floor = self.bound(rate, sp.Ge, lambda term: self.per_head(term, x, region) is not None)
+        return floor and factor(sp.Add(*(self.per_head(term, x, region) for term in floor)))
+
+    @cached_property
+    def matrix(self) -> sp.ImmutableMatrix:
+        """The Jacobian at the point, which must have passed `require_rest`."""
+        return self.model.jacobian.xreplace(self.model.place(self.point)).applyfunc(factor)
+
+    @cached_property
+    def at_point(self) -> Boolean:
+        """(x, y) is the point."""
+        return sp.And(*(sp.Eq(s, p, evaluate=False) for s, p in zip((self.x, self.y), self.point)))
+
+    @cached_property
+    def points_inward(self) -> bool:
+        """Whether the rate of an absent species is never negative, where it is defined."""
+        on_axes = (rate.xreplace({x: sp.S.Zero}) for x, rate, _, _ in self.sides())
+        return all(rate.has(*UNDEFINED) or self.always(rate >= 0) for rate in on_axes)
+
+    def require_smooth(self) -> None:
+        if not self.is_smooth(sp.Tuple(self.f, self.g), self.inside):
+            raise Undecided("the rates were not shown to be smooth for positive populations")
+
+    def _stays_positive(self, rate: sp.Expr, x: sp.Symbol, region: Boolean = sp.true) -> bool:
+        if self.is_smooth(rate, region) and self.always(rate.xreplace({x: sp.S.Zero}) >= 0, region):
+            return True
+        return self.least_per_head(rate, x, region) is not None
+
+    def require_invariant(self) -> None:
+        """Require that a positive solution stays positive for as long as it stays bounded.
+
+        If x' ≥ −Lx on each bounded set, then x stays positive. The same is then needed of y only
+        where x is not small.
+        """
+        self.require_smooth()
+        stays = self._stays_positive
+        if not any(stays(f, x) and stays(g, y, x > 0) for x, f, y, g in self.sides()):
+            raise Undecided("the populations were not shown to stay positive")
+
+    def require_rest(self) -> None:
+        """Require that the rates are smooth at the point, and zero."""
+        there = dict(zip(self.model.species, self.point))
+        if not self.is_smooth_at(sp.Tuple(*self.model.rates), there):
+            raise Undecided(f"the rates were not shown to be smooth at {math(self.point)}")
+        if not all(self.is_zero(rate.xreplace(there)) for rate in self.model.rates):
+            raise Undecided(f"{math(self.point)} was not shown to be an equilibrium")
+
+    def is_smooth_at(self, expr: sp.Basic, there: Formulas) -> bool:
+        """Whether the formulas `there` are real, and `expr` is analytic at them."""
+        real = self.is_smooth(sp.Tuple(*there.values())) and not expr.xreplace(there).has(
+            *UNDEFINED
+        )
+        return real and all(self.always(c.xreplace(there)) for c in smoothness(expr))
+
+    def is_zero(self, expr: sp.Expr) -> bool:
+        """Whether `expr` is proved to be zero throughout."""
+        return vanishes(expr) or self.always(sp.Eq(numerator(expr), 0, evaluate=False))

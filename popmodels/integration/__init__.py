@@ -1,1 +1,0 @@
-"""One solution over time, in coordinates that keep populations positive."""
