@@ -17,7 +17,7 @@ test: .venv/.test
 # Every model of the zoo, of which `make test` takes a sample.
 zoo: .venv/.test
 	ZOO=all $(BIN)/pytest -q -n auto tests/zoo
-	PROOFS=200 $(BIN)/pytest -q -n auto tests/theorems/test_soundness.py
+	PROOFS=200 $(BIN)/pytest -q -n auto tests/engine/theorems/test_soundness.py
 
 lab: .venv/.lab
 	$(BIN)/jupyter lab notebooks
