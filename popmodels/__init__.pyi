@@ -14,17 +14,16 @@ from .claims.formulas import (
     t,
     type_condition,
 )
-from .claims.linear import Linear
-from .claims.model_claims import (
+from .claims.global_claims import (
     attracts_all,
-    bifurcates,
     blows_up,
     has_cycle,
     has_no_cycles,
-    has_stability,
     is_bounded,
     is_permanent,
 )
+from .claims.linear import Linear
+from .claims.local_claims import bifurcates, has_stability
 from .claims.parts import Claim, ClaimError, all_of
 from .engine.algebra.typeset import math
 from .engine.analysis import analyze
