@@ -6,7 +6,6 @@ Each command imports what it uses, so that `--help` does not wait for SymPy or M
 import atexit
 import gc
 import io
-import json
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -16,7 +15,7 @@ from typing import Any
 
 import click
 
-from .commands.terminal import activity, print_table
+from .commands.terminal import print_table
 from .engine.model.catalog import CATALOG
 from .engine.model.values import InputError
 from .notebook import FORMATS
@@ -87,13 +86,6 @@ _workers = click.option(
     type=click.IntRange(min=1),
     help="Processes to use. [default: one for each core]",
 )
-
-
-def _save(path: Path, panels: int, draw: Callable[[Any], None]) -> None:
-    from .files.safe_writing import write_whole
-    from .plots import style
-
-    write_whole(path, style.picture(panels, draw, path.suffix.lower()[1:]))
 
 
 @main.command("reproduce")
@@ -168,6 +160,7 @@ def reproduce_command(
 @click.option(
     "--vary",
     nargs=3,
+    multiple=True,
     metavar="NAME LOW HIGH",
     help="Find the bifurcations in this range of one parameter.",
 )
@@ -178,54 +171,14 @@ def reproduce_command(
 def analyze_command(
     text: str,
     given: dict[str, str],
-    vary: tuple[str, str, str] | None,
+    vary: Sequence[tuple[str, str, str]],
     plot: Path | None,
     as_json: bool,
 ) -> None:
     """Find a model's equilibria and their stability: in symbols, or at given values."""
-    from .engine.algebra.typeset import plain
-    from .engine.analysis import analyze, general_json
-    from .engine.bifurcation.diagram import vary_from
-    from .engine.conditions.general import general_equilibria
-    from .files.model_file import read_model
-    from .notebook import summary
+    from .commands.analyze import print_analysis
 
-    model = read_model(text, [*given, *(vary or ())[:1]], warn=False)
-    for note in model.notes:
-        click.echo(note, err=True)
-    with activity() as doing:
-        if model.at_defaults().parameters and not (given or vary or plot):
-            model = model.at_defaults()
-            doing("Finding the equilibria and their conditions")
-            general_equilibria(model)
-            doing("Proving what holds for all starts")
-            contents, tables = general_json(model), [summary.describe_general(model, plain)]
-        else:
-            doing("Finding the bifurcations")
-            diagram, given = vary_from(model, given, *vary) if vary else (None, given)
-            doing("Finding the equilibria, and following any start")
-            analysis = analyze(model, given)
-            doing("Proving what holds for all starts")
-            contents, tables = analysis.to_json(), [summary.describe(analysis, plain)]
-            if diagram:
-                contents = diagram.added_to(contents)
-                tables.append(summary.describe_diagram(diagram, plain))
-            if plot:
-                from .plots.overview import draw
-
-                doing("Drawing")
-                panels = 2 if analysis.start and "t_end" in analysis.values else 1
-                _save(plot, 3 if diagram else panels, lambda ax: draw(analysis, ax, diagram))
-    if as_json:
-        click.echo(json.dumps(contents, indent=2))
-        return
-    click.echo("\n".join(summary.echo(model)))
-    if values := contents["parameters"]:
-        click.echo("with " + ", ".join(f"{name} = {value:.10g}" for name, value in values.items()))
-    for table in tables:
-        print_table(*table)
-    if plot:
-        click.echo(f"Plot: {plot}")
+    print_analysis(text, given, vary, plot, as_json)
 
 
 @main.command("sweep", epilog=MODELS)
@@ -280,7 +233,8 @@ def sweep_command(text: str, table: Path, out: Path, given: dict[str, str], **op
     )
     click.echo(f"Results: {out}")
     if options["plot"]:
+        from .commands.saved_plot import save_plot
         from .commands.sweep.plot import outcomes
 
-        _save(options["plot"], 1, lambda axes: outcomes(sweep.model, varied, results, axes[0]))
+        save_plot(options["plot"], 1, lambda axes: outcomes(sweep.model, varied, results, axes[0]))
         click.echo(f"Plot: {options['plot']}")

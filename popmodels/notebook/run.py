@@ -22,6 +22,7 @@ from ..plots.bifurcations import bifurcation_diagram
 from ..plots.over_time import perturbations
 from ..plots.phase_plane import orbit_family
 from . import FORMATS, markdown, summary
+from .bifurcation_tables import describe_diagram
 from .parameters import injected, read_own_model, read_parameters
 
 
@@ -170,7 +171,7 @@ class Run:
             overview.draw(analysis, axes if analysis.start else [axes])
         if diagram is None:
             return analysis.to_json()
-        _show_table(summary.describe_diagram(diagram, math))
+        _show_table(describe_diagram(diagram, math))
         with self.figure(
             "bifurcations", "The equilibria and any stable cycles as one parameter varies.", 2
         ) as axes:

@@ -8,7 +8,6 @@ import sympy as sp
 
 from ..engine.algebra.typeset import STAR, plain
 from ..engine.analysis import Analysis
-from ..engine.bifurcation.diagram import Diagram
 from ..engine.conditions.comparisons import opened
 from ..engine.conditions.general import GeneralEquilibrium, general_equilibria
 from ..engine.conditions.inequalities import STARRED, in_words, length
@@ -153,18 +152,3 @@ def _named(short: ShortForm, write: Printer) -> list[str]:
         f"- stable: {in_words(first, write)}",
         *(f"  and {write(relation)}" for relation in more),
     ]
-
-
-def describe_diagram(diagram: Diagram, typeset: Printer) -> Table:
-    """The bifurcations over a range."""
-    rows = [
-        [
-            f"{b.kind} ({b.direction})" if b.direction else b.kind + " (degenerate)" * b.degenerate,
-            f"{b.value:.7g}",
-            "({:.6g}, {:.6g})".format(*b.point),
-        ]
-        for b in diagram.bifurcations
-    ]
-    remarks = [] if rows else ["No bifurcation of an isolated equilibrium was found in this range."]
-    remarks += [] if diagram.complete else ["This was a numerical search, which may be incomplete."]
-    return ["Bifurcation", typeset(diagram.model.parameters[0]), "At"], rows, remarks
