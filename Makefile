@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The lock fixes every version. Each target installs only the packages that it needs.
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: reproduce test zoo lab bench update lock
+.PHONY: reproduce test test-slow zoo lab bench update lock
 
 reproduce: .venv/.base
 	$(BIN)/popmodels reproduce
@@ -12,15 +12,20 @@ test: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadscope -ra
+	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadscope -ra -m "not slow"
+
+# The slowest guards, such as earlier releases' notebooks and the install from git.
+test-slow: .venv/.test
+	$(BIN)/pytest -n 2 -ra -m slow
 
 # Every model of the zoo, of which `make test` takes a sample.
 zoo: .venv/.test
 	ZOO=all $(BIN)/pytest -q -n auto tests/zoo
 	PROOFS=200 $(BIN)/pytest -q -n auto tests/engine/theorems/test_soundness.py
 
+# JupyterLab serves the whole checkout, so that the notebooks' links to docs/ work.
 lab: .venv/.lab
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab --ServerApp.root_dir=. --FileContentsManager.preferred_dir=notebooks
 
 bench: .venv/.base
 	$(BIN)/python benchmarks/bench.py

@@ -28,7 +28,7 @@ dependencies:
   - python-flint>=0.7
   - rich>=13
   - scipy>=1.17
-  - sympy>=1.13
+  - sympy>=1.14
   - traitlets>=5.14
   # To verify the notebooks and the package:
   - distributed>=2024.8

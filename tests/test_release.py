@@ -80,6 +80,7 @@ def test_no_export_member_option_parameter_or_key_is_gone(current, released):
     assert {title: names for title, names in gone.items() if names} == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", RELEASES)
 def test_a_releases_notebooks_run_and_reach_its_verdicts(tmp_path, release):
     folder = ROOT / "tests/released/notebooks" / release

@@ -34,6 +34,7 @@ def test_the_figures_are_the_committed_ones(site, name):
     assert [one.name for one, other in zip(fresh, kept) if not same_picture(one, other)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not on PATH")
 def test_installing_from_a_git_url(checkout, install, tmp_path):
     identity = (
