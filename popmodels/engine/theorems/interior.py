@@ -32,7 +32,9 @@ class Star(sp.Symbol):
         return (self.name, self.model), {}
 
     def _hashable_content(self) -> tuple[Any, ...]:
-        return (*super()._hashable_content(), sp.Tuple(*self.model.species, *self.model.rates))
+        model = self.model
+        described = sp.Tuple(*model.species, *model.rates, model.restrictions)
+        return (*super()._hashable_content(), described)
 
 
 def stars(model: Model, given: Boolean = sp.true) -> tuple[sp.Symbol, ...]:
