@@ -16,6 +16,7 @@ from ..engine.algebra.typeset import math
 from ..engine.solver import prover
 from ..engine.solver.domain import guarded, nonzero
 from ..engine.solver.prover import Undecided
+from ..engine.theorems.certificate import Certificate
 from ..engine.theorems.interior import Star, interior, solved, ties
 from ..engine.theorems.quadrant import Quadrant, Search
 from ..engine.theorems.searches import opposite
@@ -107,6 +108,14 @@ class Hypotheses:
 def settle(
     part: Part, theorem: Theorem, outer: Hypotheses, condition: Any
 ) -> tuple[Part, list[str]]:
+    """`settle_theorem`, with each certificate as a paragraph."""
+    settled, certificates = settle_theorem(part, theorem, outer, condition)
+    return settled, [str(certificate) for certificate in certificates]
+
+
+def settle_theorem(
+    part: Part, theorem: Theorem, outer: Hypotheses, condition: Any
+) -> tuple[Part, list[Certificate]]:
     """The part with a formula that says when its theorem is true, and the certificates.
 
     A candidate formula is accepted if the theorem is proved where it holds and disproved where it
@@ -159,7 +168,7 @@ class _Trial(Hypotheses):
         super().__init__(outer.given & self.part.given, outer.effort)
         self.point = theorem.point or interior(model) * spoken.has(*interior(model))
         self.necessary, self.likely = part.formula, [guarded(theorem.likely)]
-        self.against: list[str] = []
+        self.against: list[Certificate] = []
         self.quadrants: dict[Boolean, Quadrant] = {}
 
     def quadrant(self, region: Boolean) -> Quadrant:
@@ -168,20 +177,20 @@ class _Trial(Hypotheses):
             self.quadrants[region] = Quadrant(self.theorem.model, given, self.point, self.effort)
         return self.quadrants[region]
 
-    def search(self, method: Search, region: Boolean) -> list[str]:
+    def search(self, method: Search, region: Boolean) -> list[Certificate]:
         if not self.possible(region):
             return []
-        return [method(self.quadrant(region)) + self.quadrant(region).legend]
+        return [self.quadrant(region).certify(method)]
 
-    def prove(self, region: Boolean) -> list[str]:
+    def prove(self, region: Boolean) -> list[Certificate]:
         where = self.stated & region
-        opening = "" if where is sp.true else f"Where {math(where)}: "
-        return [opening + text for text in self.search(self.theorem.prove, region)]
+        words = "" if where is sp.true else math(where)
+        return [replace(found, where=words) for found in self.search(self.theorem.prove, region)]
 
     def disprove(self, region: Boolean) -> None:
         if found := self.search(self.theorem.disprove, region & self.necessary):
-            where = f", where {math(region)}" if self.theorem.guess and region.args else ""
-            self.against += [f"Against the claim{where}: {found[0]}"]
+            where = math(region) if self.theorem.guess and region.args else ""
+            self.against.append(replace(found[0], where=where, against=True))
             self.necessary &= ~region
 
     def candidates(self, proposed: list[Boolean]) -> Iterator[Boolean]:
@@ -197,7 +206,7 @@ class _Trial(Hypotheses):
                         self.disprove(region)
             yield from [*proposed, *self.likely]
 
-    def result(self, proof: list[str], **settled: Any) -> tuple[Part, list[str]]:
+    def result(self, proof: list[Certificate], **settled: Any) -> tuple[Part, list[Certificate]]:
         if self.against and self.theorem.mend:
             fix = self.theorem.mend(self.spoken & ties(*self.point))
             settled["fix"] = fix and replace(fix, given=self.stated)

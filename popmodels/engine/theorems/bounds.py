@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 from ..algebra.polynomials import cancel, factor, vanishes
 from ..algebra.typeset import latex, math
 from ..solver.prover import Undecided
+from .certificate import Certificate
 from .interior import factors, stand_ins
 from .quadrant import Quadrant, lemma
 
@@ -23,7 +24,7 @@ def trapped(q: Quadrant) -> str:
 
 
 @lemma
-def bounded(q: Quadrant) -> str:
+def bounded(q: Quadrant) -> Certificate | str:
     """Bounds, which may depend on the start."""
     with suppress(Undecided):
         return trapped(q)

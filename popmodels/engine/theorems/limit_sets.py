@@ -16,9 +16,10 @@ from ..equilibria.equilibria import equilibria
 from ..model.model import UNDEFINED
 from ..solver.prover import Undecided, implies, nonzero
 from .bounds import bounded
+from .certificate import Certificate, Step
 from .interior import Formulas, at_the_equilibrium, formulas, has_no_root, size, solved, stars, tie
 from .local import lyapunov, stability
-from .permanence import in_steps, permanence, persists
+from .permanence import permanence, persists
 from .quadrant import Quadrant, follows_sign, lemma
 
 MOST_TERMS_AT_REST = 14  # in two equations that Z3 must solve at once
@@ -192,19 +193,20 @@ def _unique(q: Quadrant) -> str:
     raise Undecided("the determinant was not shown to be positive at each positive equilibrium")
 
 
-def settles(q: Quadrant) -> str:
+def settles(q: Quadrant) -> Certificate | str:
     """A Lyapunov function; or else permanence, one positive equilibrium, and no cycle."""
     if found := descent(q):
         return found
-    start = f"{permanence(q)} *One equilibrium.* {_unique(q)}"
+    start = Certificate.of(permanence(q), _unique(q).named("One equilibrium"))
     try:
-        last = {"No cycles": no_cycles(q), "Conclusion": "By Poincaré–Bendixson, it is the limit."}
+        acyclic = no_cycles(q).named("No cycles")
     except Undecided:
         about = _about_any_rest(q)
         if not (found := lyapunov(about)):
             raise
-        last = {"Conclusion": found + about.legend.removeprefix(q.legend)}
-    return f"{start} {in_steps(last)}"
+        return Certificate.of(start, Step("Conclusion", found), about.legend.removeprefix(q.legend))
+    conclusion = Step("Conclusion", "By Poincaré–Bendixson, it is the limit.")
+    return Certificate.of(start, acyclic, conclusion)
 
 
 def descent(q: Quadrant, strict: bool = True) -> str:
@@ -212,20 +214,21 @@ def descent(q: Quadrant, strict: bool = True) -> str:
     return next(filter(None, (lyapunov(about, strict) for about in positive_rests(q))), "")
 
 
-def cycle(q: Quadrant) -> str:
+def cycle(q: Quadrant) -> Certificate | str:
     """A center, or permanence with nothing but repellers to tend to."""
     trace = q.model.jacobian.trace()
     for about in positive_rests(q):
         if about.is_zero(about.matrix.trace()):
             with suppress(Undecided):
                 return stability(about, ["center"])
-    start = f"{permanence(q)} *One equilibrium.* {_unique(q)}"
+    start = Certificate.of(permanence(q), _unique(q).named("One equilibrium"))
     if not (words := _at_each_rest(q, trace)):
         raise Undecided("the positive equilibrium was not shown to repel")
-    return f"{start} *A cycle.* The trace there is {words} So by Poincaré–Bendixson there is one."
+    repels = f"The trace there is {words} So by Poincaré–Bendixson there is one."
+    return Certificate.of(start, Step("A cycle", repels))
 
 
-def attraction(q: Quadrant) -> str:
+def attraction(q: Quadrant) -> Certificate | str:
     """A Lyapunov function, or else the theorem of Poincaré and Bendixson."""
     q.require_rest()
     if all(q.always(c > 0) for c in q.point):
@@ -237,14 +240,16 @@ def attraction(q: Quadrant) -> str:
         return found
     try:
         others, local = _others_repel(q), stability(q, [ATTRACTING])  # the likeliest to fail
-        steps = {"Bounded": bounded(q), "No cycles": no_cycles(q)}
+        start = Certificate.of(bounded(q).named("Bounded"), no_cycles(q).named("No cycles"))
     except Undecided as reason:
         if second_first and (found := lyapunov(q)):
             return found
         raise Undecided(f"no Lyapunov function was found, and {reason}") from None
-    steps |= {"Other equilibria": others, "The point": local}
-    return in_steps(
-        steps | {"Conclusion": "By Poincaré–Bendixson, only the point is left as a limit."}
+    return Certificate.of(
+        start,
+        Step("Other equilibria", others),
+        Step("The point", str(local)),
+        Step("Conclusion", "By Poincaré–Bendixson, only the point is left as a limit."),
     )
 
 

@@ -7,23 +7,20 @@ from ..algebra.polynomials import factor
 from ..algebra.typeset import latex, math
 from ..solver.prover import Undecided
 from .bounds import trapped
+from .certificate import Certificate, Step
 from .quadrant import Quadrant, lemma
 
 
-def in_steps(steps: dict[str, str]) -> str:
-    return " ".join(f"*{name}.* {step}" for name, step in steps.items())
-
-
 @lemma
-def permanence(q: Quadrant) -> str:
+def permanence(q: Quadrant) -> Certificate:
     """Solutions enter one bounded set, and leave the axes: one after the other, or both at once."""
-    steps = {"Bounded": trapped(q)}
+    bounds = trapped(q).named("Bounded")
     for x, f, y, g in q.sides():
         if first := persists(q, x, f, y, g):
             second = _rises(q, g, y, x > 0) or _invades(q, x, f, y, g)
             if second:
                 then = f"So {math(x)} stays away from zero. {second} So does {math(y)}."
-                return in_steps(steps | {"No extinction": f"{first} {then}"})
+                return Certificate.of(bounds, Step("No extinction", first), then)
     invasions = [_invades(q, *side) for side in q.sides()]
     rates = [q.per_head(f, x) for x, f, _, _ in q.sides()]
     if all(invasions) and None not in rates:
@@ -33,7 +30,7 @@ def permanence(q: Quadrant) -> str:
                 f"At the origin the growth rates are {math([first, second])}, and one is positive. "
                 f"So some ${latex(q.x)}^p {latex(q.y)}^q$ is an average Lyapunov function."
             )
-            return in_steps(steps | {"No extinction": " ".join([*invasions, origin])})
+            return Certificate.of(bounds, Step("No extinction", " ".join(invasions)), origin)
     raise Undecided("it was not shown that each species recovers when it is rare")
 
 

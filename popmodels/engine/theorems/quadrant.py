@@ -17,13 +17,15 @@ from ..solver import prover
 from ..solver.domain import guarded
 from ..solver.prover import Undecided, nonzero
 from ..solver.samples import seen
+from .certificate import Certificate
 from .interior import Formulas, at_the_equilibrium, size, solved, stand_ins
 
 # The terms of a polynomial whose sign Z3 is asked for. Its steps on a larger one can take minutes,
 # and sooner so if the hypotheses hold an equation.
 MOST_TERMS, MOST_TERMS_ON_A_CURVE = 60, 20
 _ANALYTIC = (sp.exp, sp.sin, sp.cos, sp.tanh, sp.atan)  # on the whole real line
-Search = Callable[["Quadrant"], str]  # returns a certificate, or raises Undecided
+# Returns a certificate, which may be a plain text if it has one step. Or else raises Undecided.
+Search = Callable[["Quadrant"], Certificate | str]
 
 
 def smoothness(expr: sp.Basic, vanishing: Sequence[sp.Symbol] = ()) -> list[Boolean]:
@@ -46,14 +48,14 @@ def smoothness(expr: sp.Basic, vanishing: Sequence[sp.Symbol] = ()) -> list[Bool
     return conditions
 
 
-def lemma(search: Search) -> Search:
+def lemma(search: Search) -> Callable[["Quadrant"], Certificate]:
     """Make a search that does not speak of the point only once, and not again in `where`."""
 
     @wraps(search)
-    def remembered(q: "Quadrant") -> str:
+    def remembered(q: "Quadrant") -> Certificate:
         if search not in q.known:
             try:
-                q.known[search] = search(q)
+                q.known[search] = Certificate.of(search(q))
             except Undecided as reason:
                 q.known[search] = reason
         if isinstance(outcome := q.known[search], Undecided):
@@ -111,7 +113,7 @@ class Quadrant:
         rates, numbers = _with_named_exponents(model)
         terms = exact(sp.Tuple(*rates, *point)).xreplace(dict(zip(model.species, plane)))
         given = guarded(exact(sp.And(given, model.restrictions)))
-        self.known: dict[Search, str | Undecided] = {}  # the outcomes of lemmas
+        self.known: dict[Search, Certificate | Undecided] = {}  # the outcomes of lemmas
         self.legend = "".join(f" Here {math(s)} is {math(n)}." for s, n in numbers.items())
         for root in sp.ordered(terms.atoms(sp.CRootOf)):  # SymPy is far quicker with a symbol
             z, near = sp.Dummy("zeta", real=True), root.evalf(15)
@@ -133,6 +135,10 @@ class Quadrant:
         self.f, self.g = terms[:2].xreplace(dict(zip(plane, (self.x, self.y))))
         self.inside = (self.x > 0) & (self.y > 0)
 
+    def certify(self, search: Search) -> Certificate:
+        """What `search` finds here, followed by the meaning of any symbols of our own."""
+        return Certificate.of(search(self), self.legend)
+
     def put(self, formula: Any) -> Any:
         """A formula of the caller's, in the symbols that are left here."""
         return formula.xreplace(self._signed).xreplace(self._values)
@@ -146,7 +152,7 @@ class Quadrant:
         point = self.point if point is None else point
         narrower = Quadrant(self.model, self.given & hypothesis, point, self.effort)
         narrower.legend = self.legend + narrower.legend
-        narrower.known = {s: proof for s, proof in self.known.items() if isinstance(proof, str)}
+        narrower.known = {s: c for s, c in self.known.items() if isinstance(c, Certificate)}
         return narrower
 
     def always(self, formula: Boolean, region: Boolean = sp.true) -> bool:

@@ -14,6 +14,7 @@ from ..conditions.comparisons import opened, signs
 from ..model.model import UNDEFINED
 from ..solver.prover import Undecided, exists
 from . import bounds, limit_sets
+from .certificate import Certificate
 from .interior import formulas, size
 from .local import stability
 from .permanence import permanence
@@ -34,7 +35,7 @@ STATEMENTS = {
 def either(*searches: Search) -> Search:
     """The first certificate that one of `searches` finds, or else the first one's reason."""
 
-    def search(q: Quadrant) -> str:
+    def search(q: Quadrant) -> Certificate | str:
         reasons = []
         for method in searches:
             try:
@@ -81,7 +82,7 @@ def _dies_out(q: Quadrant) -> str:
     raise Undecided("no positive start was shown to lose a species")
 
 
-def _no_single_limit(q: Quadrant) -> str:
+def _no_single_limit(q: Quadrant) -> Certificate | str:
     """A positive equilibrium that does not attract every positive start."""
     for about in limit_sets.positive_rests(q):
         with suppress(Undecided):
@@ -93,7 +94,7 @@ def _no_single_limit(q: Quadrant) -> str:
     raise Undecided("no positive equilibrium was shown to miss a start")
 
 
-def stays_away(q: Quadrant) -> str:
+def stays_away(q: Quadrant) -> Certificate | str:
     """A positive solution that does not tend to the point."""
     q.require_rest()  # a rounded point would differ from the equilibrium that it stands for
     return either(partial(stability, wanted=["center"]), bounds.blow_up, _rests_elsewhere)(q)

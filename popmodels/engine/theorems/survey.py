@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from itertools import chain
 from typing import Any
@@ -25,6 +25,7 @@ from ..model.model import Model, as_text
 from ..solver import prover
 from ..solver.prover import Undecided
 from . import bounds, limit_sets, searches
+from .certificate import Certificate
 from .crossings import Crossing
 from .interior import has_no_root, stars, tie
 from .quadrant import Quadrant, Search
@@ -52,6 +53,7 @@ class GlobalResult:
     condition: Boolean  # sufficient, for positive parameters; it need not be necessary
     certificate: str  # Markdown
     implied: bool = False  # another result says as much, so a summary can leave this one out
+    proof: Certificate | None = field(default=None, repr=False)  # the certificate, step by step
 
     def sentence(self, typeset: Callable[[Any], str]) -> str:
         """The result in words, with its formulas printed by `as_text` or `math`."""
@@ -119,10 +121,15 @@ class _Surveyor:
             with suppress(Undecided):
                 condition = self.short(guess)
                 q = self.under(condition, () if search else point)
-                proof = (search or _SEARCHES[kind])(q) + q.legend
-                self.found.append(GlobalResult(kind, point or None, condition, proof))
-                return self.found[-1]
+                return self.record(kind, point, condition, q.certify(search or _SEARCHES[kind]))
         return None
+
+    def record(
+        self, kind: str, point: Point, condition: Boolean, proof: Certificate
+    ) -> GlobalResult:
+        result = GlobalResult(kind, point or None, condition, str(proof), proof=proof)
+        self.found.append(result)
+        return result
 
     def short(self, condition: Boolean) -> Boolean:
         is_simple = condition.is_Relational or condition.is_Atom
@@ -215,8 +222,8 @@ class _Surveyor:
             for mu in sorted(model.parameters, key=lambda p: (p != edge.lhs, not edge.has(p)))[:2]:
                 with suppress(Undecided):
                     q = self.under(condition, point)
-                    proof = Crossing(model, mu, mu, "hopf", generic=False).prove(q) + q.legend
-                    self.found.append(GlobalResult("hopf", point, condition, proof))
+                    crossing = Crossing(model, mu, mu, "hopf", generic=False)
+                    self.record("hopf", point, condition, q.certify(crossing.prove))
                     return
 
 
