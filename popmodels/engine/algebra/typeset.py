@@ -1,17 +1,16 @@
 """Formulas in LaTeX and in plain text, in the order in which a person would write them."""
 
-import re
 from collections.abc import Callable, Mapping
 from itertools import groupby
 from string import digits
 from typing import Any
 
 import sympy as sp
-from sympy.printing.latex import LatexPrinter
+from sympy.printing.latex import LatexPrinter, greek_letters_set
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-STAR = r"^\ast"  # ends the name of x*: as LaTeX has it, and apart from the star of a product
+from .starred import STAR, stem
 
 
 def _degree(term: sp.Expr) -> int:
@@ -30,6 +29,12 @@ def _factors(expr: sp.Expr) -> list[sp.Expr]:
     return sorted(expr.as_ordered_factors(), key=place)
 
 
+def _is_letter(name: str) -> bool:
+    """Whether `name` is one letter, perhaps with an index: N1_star is N₁*, but sea_star a word."""
+    letter = name.partition("_")[0].rstrip(digits)
+    return len(letter) == 1 or letter.lower() in greek_letters_set
+
+
 class _Printer(LatexPrinter):
     """Writes a₁N₁ − α₁₁N₁² and a₂ − a₁ where SymPy would write −N₁²α₁₁ + N₁a₁ and −a₁ + a₂."""
 
@@ -40,10 +45,10 @@ class _Printer(LatexPrinter):
         return [first, *rest]
 
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
-        starred = re.sub(r"_star_*$", r"^\\ast", expr.name)  # x_star is x*
-        return str(
-            super()._print_Symbol(sp.Symbol(starred) if "_star" in expr.name else expr, style)
-        )
+        name = stem(expr)
+        if name and _is_letter(name):
+            expr = sp.Symbol(name + STAR)
+        return str(super()._print_Symbol(expr, style))
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         if expr.could_extract_minus_sign() and expr.as_coeff_Mul()[0] < 0:
