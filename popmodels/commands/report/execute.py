@@ -15,6 +15,7 @@ from traitlets.config import Config
 
 CELL_TIME_LIMIT = 600  # seconds: far beyond any cell of ours, so it ends only one that hangs
 LONGEST_FOLDER = 90  # bytes: a socket's whole path may have only 104 on macOS
+KEPT = ("tags", "jupyter", "jp-MarkdownHeadingCollapsed")  # of a cell's metadata: tags and folds
 # A larger cache for SymPy, and fewer searches for garbage, save about a tenth of a notebook's time.
 TUNING = (
     "__import__('os').environ.setdefault('SYMPY_CACHE_SIZE', '20000')",
@@ -104,7 +105,7 @@ def _tidy(notebook: NotebookNode) -> NotebookNode:
     notebook.nbformat_minor = 5
     count, ids = 0, set()
     for cell in notebook.cells:
-        cell.metadata = {"tags": cell.metadata["tags"]} if cell.metadata.get("tags") else {}
+        cell.metadata = {key: cell.metadata[key] for key in KEPT if cell.metadata.get(key)}
         cell.id = _digest(cell.source)
         while cell.id in ids:
             cell.id = _digest(cell.id)
