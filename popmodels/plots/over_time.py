@@ -54,7 +54,7 @@ def perturbations(numeric: Linear, ax: Axes | None = None) -> None:
     for signal, words, marker in (
         (first - second, "crossing, $t^*$", "o"),
         (first, f"{label(first.name)} = 0, $t$", "s"),
-        (second, f"{label(second.name)} = 0, $t$", "s"),
+        (second, f"{label(second.name)} = 0, $t$", "D"),
     ):
         if signal.start != 0 and (time := signal.zero_time).is_positive and time.is_finite:
             height = float(first.formula.subs(t, time)) if marker == "o" else 0.0

@@ -17,7 +17,15 @@ from ..engine.model.model import Model
 from .style import FAINT, GREEN, INK, PURPLE, REGIONS, SPECIES, axes, label
 from .window import Window, choose_window, toward_cycles
 
-_MARKERS = {"saddle": "D", "saddle-node": "D", "degenerate": "s"}
+# Each kind has an entry in the legend, so each needs a marker of its own.
+MARKERS = {
+    "node": "o",
+    "focus": "*",
+    "center": "P",
+    "saddle": "D",
+    "saddle-node": "p",
+    "degenerate": "s",
+}
 
 
 def _frame(model: Model, window: Window, ax: Axes | None) -> tuple[Axes, np.ndarray]:
@@ -78,8 +86,9 @@ def rest_points(model: Model, window: Window, ax: Axes | None = None) -> None:
             face = {"unstable": "white", "undecided": FAINT}.get(e.stability, INK)
             name = f"{e.stability.removeprefix('asymptotically ')} {e.kind}"
             name = name.replace("degenerate", "point") if e.kind != "saddle" else "saddle"
-            style = {"color": INK, "markerfacecolor": face, "markersize": 7, "zorder": 6}
-            ax.plot(*e.coordinates, _MARKERS.get(e.kind, "o"), label=name, **style)
+            size = 12 if e.kind == "focus" else 7  # a star has little ink
+            style = {"color": INK, "markerfacecolor": face, "markersize": size, "zorder": 6}
+            ax.plot(*e.coordinates, MARKERS[e.kind], label=name, **style)
 
 
 def _path(path: np.ndarray, edges: np.ndarray, ax: Axes, **style: Any) -> None:
