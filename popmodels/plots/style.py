@@ -1,26 +1,36 @@
 """The one style of every figure, and how a figure is rendered."""
 
 import io
-from collections.abc import Callable, Iterator
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+from PIL import Image
 
 # From Okabe and Ito's colorblind-safe palette. The line style repeats what the color says.
 SPECIES: tuple[dict[str, Any], ...] = (
     {"color": "#0072B2", "linestyle": "-"},
     {"color": "#D55E00", "linestyle": "--"},
 )
-INK, FAINT, GREEN, PURPLE = "#222222", "#B8B8B8", "#009E73", "#CC79A7"
+INK = "#222222"
+FAINT = "#B8B8B8"
+GREEN = "#009E73"
+PURPLE = "#CC79A7"
 REGIONS = ("#BFE0F5", "#F8D9A8", "#BDE8D8", "#EBCDE0", "#F5F0B0", "#D9D9D9")
 _SETTINGS: dict[Any, Any] = {
     "figure.dpi": 110,
     "font.size": 10,
     "axes.titlesize": 10,
+    "axes.titley": 1.0,  # to find the place itself, Matplotlib would lay out every tick again
     "axes.spines.top": False,
     "axes.spines.right": False,
     "lines.linewidth": 1.8,
@@ -33,6 +43,24 @@ _UNDATED: dict[str, Any] = {
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
 }
+_MARKUP = re.compile(r"[$_^{}]|\\[a-zA-Z]+(?=[a-zA-Z])")  # all of \alpha but one letter
+MOST_INTERVALS = 6  # between ticks: enough to read a value, and ticks are slow to make
+# Sizes in inches.
+LONE_WIDTH = 6.0
+PANEL_WIDTH = 4.4
+PANEL_HEIGHT = 2.9
+LEFT_MARGIN = 0.8
+RIGHT_MARGIN = 0.25
+TOP_MARGIN = 0.22
+TITLE_MARGIN = 0.35
+BOTTOM_MARGIN = 0.6  # for the ticks and the label, above the legend
+LEGEND_ROW = 0.23
+LEGEND_KEY = 0.65  # an entry's line or marker, with the space around it
+LEGEND_LETTER = 0.07
+PANEL_GAP = 0.27  # of a panel's width
+# A parser remembers its formulas by their text, font and resolution. Matplotlib would begin a new
+# one for each figure, and spend a quarter of its time on the labels that they all share.
+_FORMULAS = MathTextParser("path")
 
 
 def label(symbol: sp.Basic) -> str:
@@ -54,33 +82,55 @@ def axes(ax: Axes | None) -> Axes:
 def canvas(panels: int) -> Iterator[tuple[Figure, Any]]:
     """A figure with one row of panels, and its axes. The block runs in the project's style."""
     with matplotlib.style.context(["default", _SETTINGS]):
-        figure = Figure(figsize=(6.0 if panels == 1 else 4.4 * panels, 3.6))
-        yield figure, figure.subplots(1, panels)
+        width = LONE_WIDTH if panels == 1 else PANEL_WIDTH * panels
+        figure = Figure(figsize=(width, PANEL_HEIGHT))
+        row = figure.subplots(1, panels)
+        for ax in figure.axes:
+            ax.locator_params(nbins=MOST_INTERVALS)
+        yield figure, row
 
 
 def finish(figure: Figure) -> None:
     """Put one legend under all the panels, where it hides no data, and set the margins.
 
-    Fixed margins spare the second drawing that an automatic layout costs.
+    Fixed margins spare the second drawing that an automatic layout costs. The panels keep the
+    figure's height, which grows by the margins.
     """
     entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles))
     width = figure.get_figwidth()
-    longest = max((len(text) - text.count("$") for text in entries), default=1)
-    columns = max(1, min(len(entries), int(width / (0.65 + 0.06 * longest))))
-    below = 0.6 + 0.23 * -(-len(entries) // columns)
-    above = 0.35 if any(ax.get_title() for ax in figure.axes) else 0.22
-    height = 2.9 + below + above
+    columns = _legend_columns(list(entries), width)
+    below = BOTTOM_MARGIN + LEGEND_ROW * math.ceil(len(entries) / columns)
+    above = TITLE_MARGIN if any(ax.get_title() for ax in figure.axes) else TOP_MARGIN
+    height = figure.get_figheight() + below + above
     figure.set_figheight(height)
-    figure.subplots_adjust(0.8 / width, below / height, 1 - 0.25 / width, 1 - above / height, 0.27)
+    figure.subplots_adjust(
+        left=LEFT_MARGIN / width,
+        right=1 - RIGHT_MARGIN / width,
+        bottom=below / height,
+        top=1 - above / height,
+        wspace=PANEL_GAP,
+    )
     if entries:
-        figure.legend([*entries.values()], [*entries], loc="lower center", ncols=columns)
+        figure.legend(list(entries.values()), list(entries), loc="lower center", ncols=columns)
+
+
+def _legend_columns(labels: Sequence[str], width: float) -> int:
+    """As many columns as fit side by side in `width` inches."""
+    letters = [len(_MARKUP.sub("", text)) for text in labels]
+    for count in range(len(labels), 1, -1):
+        longest = sum(column.max() for column in np.array_split(letters, count))
+        if LEGEND_KEY * count + LEGEND_LETTER * longest <= width:
+            return count
+    return 1
 
 
 def render(figure: Figure, form: str = "png") -> bytes:
     """The figure as a file's bytes, the same on every run."""
+    if form == "png":
+        FigureCanvasAgg(figure).get_renderer().mathtext_parser = _FORMULAS
     buffer = io.BytesIO()
     figure.savefig(buffer, format=form, metadata=_UNDATED[form])
     return buffer.getvalue()
@@ -92,3 +142,20 @@ def picture(panels: int, draw: Callable[[list[Axes]], None], form: str = "png") 
         draw(figure.axes)
         finish(figure)
         return render(figure, form)
+
+
+def tile(pngs: Sequence[bytes], columns: int = 2) -> bytes:
+    """One PNG of figures that are already rendered, row by row. Nothing is drawn again."""
+    images = [Image.open(io.BytesIO(png)) for png in pngs]
+    rows = [images[first : first + columns] for first in range(0, len(images), columns)]
+    cell = max(image.width for image in images)
+    heights = [max(image.height for image in row) for row in rows]
+    grid = Image.new("RGB", (cell * len(rows[0]), sum(heights)), "white")
+    for index, row in enumerate(rows):
+        top = sum(heights[:index])
+        for column, image in enumerate(row):
+            left = column * cell + (cell - image.width) // 2
+            grid.paste(image, (left, top))
+    buffer = io.BytesIO()
+    grid.save(buffer, "png")
+    return buffer.getvalue()
