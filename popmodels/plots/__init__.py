@@ -1,6 +1,7 @@
 """Plots in one style. Each takes `ax`, and makes its own axes without it."""
 
 from .bifurcations import bifurcation_diagram
+from .expectations import paper_expects
 from .over_time import perturbations, time_series
 from .phase_plane import (
     eigenlines,
@@ -23,6 +24,7 @@ __all__ = [
     "flow",
     "nullclines",
     "orbits",
+    "paper_expects",
     "perturbations",
     "phase_portrait",
     "rest_points",
