@@ -12,11 +12,23 @@ DIGITS = 3  # of a decimal beside an exact value: enough to check by hand
 
 
 def work_out(part: Part, values: Mapping[Any, Any]) -> str:
-    """What goes wrong at the values, then the part's quantities there, and last the values."""
-    by_name = {getattr(s, "name", s): v for s, v in values.items()}
+    """What goes wrong at the values, and then the values."""
+    sentences = [what_goes_wrong(part, values), settings(by_name(values), latex)]
+    text = ". Values: ".join(filter(None, sentences))
+    return f"{text or 'there are no values to choose'}."
+
+
+def by_name(values: Mapping[Any, Any]) -> dict[str, Any]:
+    """The values under the names of their symbols."""
+    return {getattr(symbol, "name", symbol): value for symbol, value in values.items()}
+
+
+def what_goes_wrong(part: Part, values: Mapping[Any, Any]) -> str:
+    """What happens at the values, then the part's quantities there. Empty if it has neither."""
+    named = by_name(values)
 
     def there(quantity: sp.Basic) -> sp.Basic:
-        return sp.S(quantity.xreplace({s: by_name.get(s.name, s) for s in quantity.free_symbols}))
+        return sp.S(quantity.xreplace({s: named.get(s.name, s) for s in quantity.free_symbols}))
 
     results = []
     for term in part.roots:
@@ -25,13 +37,16 @@ def work_out(part: Part, values: Mapping[Any, Any]) -> str:
             what = "root" if term.is_Pow else "logarithm"
             results.append(f"{math(term)} is not a real number, being the {what} of {math(inside)}")
     decimals = sp.Tuple(*part.shown.values()).atoms(sp.Float)
-    printed = [len(f"{abs(float(d)):.15g}".replace(".", "").lstrip("0")) for d in decimals]
+    printed_digits = max(map(_significant_digits, decimals), default=0)
     for label, quantity in part.shown.items():
-        results.append(f"{label} is {_in_words(there(quantity), max(printed, default=0))}")
+        results.append(f"{label} is {_in_words(there(quantity), printed_digits)}")
     explained = part.explain(values) if part.explain else ""
-    point = ". Here ".join(filter(None, [explained, "; ".join(results)]))
-    text = ". Values: ".join(filter(None, [point, settings(by_name, latex)]))
-    return f"{text or 'there are no values to choose'}."
+    return ". Here ".join(filter(None, [explained, "; ".join(results)]))
+
+
+def _significant_digits(decimal: sp.Float) -> int:
+    spelled = f"{abs(float(decimal)):.15g}"
+    return len(spelled.replace(".", "").lstrip("0"))
 
 
 def _in_words(value: sp.Basic, printed_digits: int) -> str:

@@ -1,6 +1,6 @@
 """What a claim is made of, and how claims combine."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from ..engine.algebra.typeset import math
 from ..engine.model.model import Model
 from ..engine.solver.domain import guarded, is_partial
+from ..engine.solver.prover import admits
 from ..engine.theorems.interior import ties
 from ..engine.theorems.quadrant import Quadrant, Search
 
@@ -51,6 +52,24 @@ class Part:
     roots: tuple[sp.Expr, ...] = ()  # those in `formula`, and its logarithms, that must be real
     verbatim: bool = False  # `text` is a formula as printed, and not our wording
 
+    @property
+    def symbols(self) -> set[sp.Symbol]:
+        """All that it speaks of: in its formula, its hypotheses, its quantities and its model."""
+        formulas = [self.formula, self.given, *self.shown.values()]
+        if self.theorem:
+            formulas += [*self.theorem.model.parameters, *self.theorem.point]
+        return set(sp.Tuple(*formulas).free_symbols)
+
+    def completed(
+        self, values: Mapping[sp.Symbol, sp.Expr], but: Collection[sp.Symbol] = ()
+    ) -> dict[sp.Symbol, sp.Expr]:
+        """`values`, and 1 or −1 for each other symbol that is needed to work out an example."""
+        parameters = self.theorem.model.parameters if self.theorem else ()
+        needed = sp.Tuple(*self.shown.values(), *parameters).free_symbols - {*values, *but}
+        bound = {symbol.name for symbol in self.formula.atoms(sp.Dummy)}  # meant to stay free
+        idle = (symbol for symbol in sp.ordered(needed) if symbol.name not in bound)
+        return dict(values) | {s: sp.S(1 if admits(s, sp.S.One) else -1) for s in idle}
+
     def over_reals(self) -> "Part":
         """The same assertion, with the demand that its roots and logarithms be real spelled out,
         and with the equations of any (x*, y*) in it. A theorem adds those when it is settled."""
@@ -90,6 +109,18 @@ class Claim:
     def text(self) -> str:
         """The claim in Markdown."""
         return "; ".join(part.text for part in self.parts if part.text).replace("$ = $", " = ")
+
+    def text_of(self, chosen: Collection[Part]) -> str:
+        """Some of the parts in Markdown. A part without words has those of the last one before."""
+        wanted = {id(part) for part in chosen}  # two parts may be equal
+        speakers = {}
+        speaker = self.parts[0]
+        for part in self.parts:
+            if part.text:
+                speaker = part
+            if id(part) in wanted:
+                speakers[id(speaker)] = speaker
+        return Claim(tuple(speakers.values())).text
 
     def is_tied_to(self, other: "Claim") -> bool:
         """Whether each part speaks of a subject of `other`, as a correction of it should."""
