@@ -18,6 +18,7 @@ ENGINE = [
     "engine.notation",
     "engine.model",
     "engine.solver",
+    "engine.second_opinion",
     "engine.algebra",
 ]
 LAYERS = ["cli", "commands", "notebook", "plots", "claims", "files", *ENGINE]
