@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import sympy as sp
 
-from ..model.model import UNDEFINED, as_typed, evaluated, power
+from ..model.substitution import UNDEFINED, as_typed, evaluated, power
 from ..model.values import read_number
 from .source import CLOSING, GREEK, MAX_NESTING, RELATION, Source, Token
 

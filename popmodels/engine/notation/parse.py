@@ -12,7 +12,9 @@ from fractions import Fraction
 
 import sympy as sp
 
-from ..model.model import Model, as_typed, restricted, substitute
+from ..model.model import Model
+from ..model.restrictions import restricted
+from ..model.substitution import as_typed, substitute
 from ..model.values import NUMBER, InputError, read_number, unknown_name
 from .expression import RESERVED, Parser, symbol
 from .labels import unlabelled
