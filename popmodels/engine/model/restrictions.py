@@ -14,27 +14,47 @@ from .values import InputError, read_number
 
 def read_value(name: str, value: object, symbol: sp.Symbol) -> Fraction:
     """Read a value for `symbol`, within the sign that the symbol is declared to have."""
-    kind = "positive" if symbol.is_positive else "non-negative" if symbol.is_nonnegative else "real"
-    return read_number(name, value, kind)
+    if symbol.is_positive:
+        return read_number(name, value, "positive")
+    if symbol.is_nonnegative:
+        return read_number(name, value, "non-negative")
+    return read_number(name, value)
 
 
 def restricted(relations: Sequence[Boolean], values: Mapping[str, Any]) -> Boolean:
     """What `relations` still ask of the names without a value. Positive values must satisfy it."""
-    named = sorted(sp.Tuple(*relations).free_symbols, key=str)
-    exact = {s: sp.Rational(read_number(s.name, values[s.name])) for s in named if s.name in values}
-    left = {}
-    for relation in relations:
-        try:
-            left[relation] = relation.func(*(substitute(side, exact) for side in relation.args))
-        except TypeError:  # a side is not a real number
-            left[relation] = sp.false
+    exact = {}
+    for symbol in sorted(sp.Tuple(*relations).free_symbols, key=str):
+        if symbol.name in values:
+            exact[symbol] = sp.Rational(read_number(symbol.name, values[symbol.name]))
+    left = {relation: _relation_at(relation, exact) for relation in relations}
     rest = sp.And(*left.values())
-    if rest is sp.true or not implies(sp.And(*(s > 0 for s in rest.free_symbols)), ~rest):
+    if rest is sp.true:
         return rest
-    broken = [r for r in left if left[r] is sp.false and r.free_symbols]
-    blamed = sp.Tuple(*(broken[:1] or [r for r in left if left[r] is not sp.true]))
-    asked = " and ".join(map(as_text, blamed))
-    at = ", ".join(f"{s} = {float(exact[s]):.10g}" for s in exact if blamed.has(s))
-    if broken:
-        raise InputError(f"The restriction {asked} does not hold at {at}.")
-    raise InputError(f"No positive values satisfy {asked}{' at ' * bool(at)}{at}.")
+    all_positive = sp.And(*(symbol > 0 for symbol in rest.free_symbols))
+    if implies(all_positive, ~rest):
+        raise InputError(_why_unsatisfied(left, exact))
+    return rest
+
+
+def _relation_at(relation: Boolean, exact: Mapping[sp.Symbol, sp.Expr]) -> Boolean:
+    try:
+        return relation.func(*(substitute(side, exact) for side in relation.args))
+    except TypeError:  # a side is not a real number
+        return sp.false
+
+
+def _why_unsatisfied(left: Mapping[Boolean, Boolean], exact: Mapping[sp.Symbol, sp.Expr]) -> str:
+    """`left` has what remains of each relation at the values `exact`."""
+
+    def at(*relations: Boolean) -> str:
+        used = [symbol for symbol in exact if sp.Tuple(*relations).has(symbol)]
+        values = ", ".join(f"{symbol} = {float(exact[symbol]):.10g}" for symbol in used)
+        return f" at {values}" if values else ""
+
+    for relation, rest in left.items():
+        if rest is sp.false and relation.free_symbols:
+            return f"The restriction {as_text(relation)} does not hold{at(relation)}."
+    unmet = [relation for relation, rest in left.items() if rest is not sp.true]
+    asked = " and ".join(map(as_text, unmet))
+    return f"No positive values satisfy {asked}{at(*unmet)}."

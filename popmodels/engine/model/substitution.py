@@ -16,12 +16,13 @@ UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I)
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     """`base ** exponent`, refused at once if it is too large to work out."""
-    constant = exponent.as_coeff_Add()[0]
+    constant, _ = exponent.as_coeff_Add()
     if constant.is_finite:
-        inner = max((abs(p.exp) for p in base.atoms(sp.Pow) if p.exp.is_Number), default=1)
-        if abs(constant) * max(inner, 1) > MAX_EXPONENT:
+        inner = [abs(p.exp) for p in base.atoms(sp.Pow) if p.exp.is_Number]
+        if abs(constant) * max([1, *inner]) > MAX_EXPONENT:
             raise InputError(f"An exponent is past the limit of {MAX_EXPONENT}.")
-        bits = max((max(abs(n.p), n.q).bit_length() for n in base.atoms(sp.Rational)), default=1)
+        sizes = [max(abs(number.p), number.q) for number in base.atoms(sp.Rational)]
+        bits = max(sizes, default=1).bit_length()
         if DIGITS_PER_BIT * bits * abs(constant) > MAX_DIGITS:
             raise InputError(f"A power is past the limit of {MAX_DIGITS} digits.")
     if exponent.is_Rational and exponent.q > MAX_EXPONENT:
@@ -44,7 +45,9 @@ def evaluated(function: Callable[..., Any], *args: sp.Expr) -> sp.Expr:
     """`function` of `args`, as SymPy simplifies it."""
     if function in (sp.Min, sp.Max) and any(arg.has(*UNDEFINED) for arg in args):
         return sp.nan  # SymPy would raise an error of its own
-    return power(*args) if function is sp.Pow else function(*args)
+    if function is sp.Pow:
+        return power(*args)
+    return function(*args)
 
 
 def as_typed(function: Any, *args: sp.Expr) -> sp.Expr:
@@ -53,10 +56,13 @@ def as_typed(function: Any, *args: sp.Expr) -> sp.Expr:
         args = tuple(factor for arg in args for factor in sp.Mul.make_args(arg))
         if args[0] == -1 and args[1:] and args[1].is_Number:  # -2 x, and not -1 2 x
             args = (-args[1], *args[2:])
-    return function(*args, evaluate=False) if isinstance(function, type) else function(*args)
+    if isinstance(function, type):
+        return function(*args, evaluate=False)
+    return function(*args)
 
 
 def substitute(expr: sp.Expr, values: Mapping[Any, sp.Expr], build: Any = evaluated) -> sp.Expr:
+    """`expr` with `values` for its symbols, put together again by `build`."""
     if not expr.args:
         return values.get(expr, expr)
     return build(expr.func, *(substitute(arg, values, build) for arg in expr.args))

@@ -3,10 +3,11 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from typing import Any
 
-LARGEST = 10**100
+LARGEST = 10**100  # a product of three such values is still a float
 _DECIMAL = r"[+-]?(?:\d{1,120}(?:[.,]\d{0,120})?|[.,]\d{1,120})(?:[eE][+-]?\d{1,3})?"
 NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
 _TYPOGRAPHIC = str.maketrans("−－．／", "--./")
@@ -14,7 +15,33 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause."""
+    """Bad input, such as equations that cannot be read. The message names the cause.
+
+    It is a `ValueError`.
+
+    Examples
+    --------
+    >>> import popmodels as pm
+    >>> model = pm.read_model("x' = x - m*x*y; y' = x*y - y; 0 < m < 1")
+    >>> try:
+    ...     model.at(m=2)
+    ... except pm.InputError as error:
+    ...     print(error)
+    The restriction m < 1 does not hold at m = 2.
+    """
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback through the package."""
+        return [f"{type(self).__name__}: {self}"]
+
+
+def by_name(values: Mapping[Any, Any] | None) -> dict[str, Any]:
+    """Values whose keys are names or SymPy symbols, with names for all their keys."""
+    if values is None:
+        return {}
+    if not hasattr(values, "items"):
+        raise InputError(f"Values are a dict, such as {{'K': 2}}; got {values!r}.")
+    return {str(key): value for key, value in values.items()}
 
 
 def read_number(name: str, value: object, kind: str = "real") -> Fraction:
@@ -29,8 +56,10 @@ def read_number(name: str, value: object, kind: str = "real") -> Fraction:
         raise InputError(
             f"{name} is a formula with no saved value ({text}). Save it in a spreadsheet first."
         )
+    if not text:
+        raise InputError(f"{name} has no value.")
     if not match:
-        raise InputError(f"{wanted}; got {text[:40]!r}." if text else f"{name} has no value.")
+        raise InputError(f"{wanted}; got {text[:40]!r}.")
     parts = [match[1], match[2] or "1"]
     for part in parts:
         if _GROUPED.fullmatch(part):
@@ -51,7 +80,8 @@ def read_number(name: str, value: object, kind: str = "real") -> Fraction:
 
 def loosely(name: str) -> str:
     """A name without what people vary: case, spaces, markup as in $K_{1}$, and β for beta."""
-    letters = re.sub(r"[\s_\u200b$\\{}]", "", unicodedata.normalize("NFKC", name)).lower()
+    plain = unicodedata.normalize("NFKC", name)
+    letters = re.sub(r"[\s_\u200b$\\{}]", "", plain).lower()
     spelled = re.sub("[α-ω]", lambda m: unicodedata.name(m[0]).split()[-1].lower(), letters)
     return spelled.replace("lamda", "lambda")
 
