@@ -18,8 +18,9 @@ from ..engine.solver.domain import ForAll, guarded
 from ..engine.solver.prover import Undecided, Values
 from ..engine.theorems.interior import ties
 from .counterexample import by_name, what_goes_wrong
-from .decide import decide, hypotheses
+from .decide import decide
 from .formulas import t
+from .given import hypotheses
 from .parts import Claim, Part
 
 
@@ -96,7 +97,9 @@ class _Place:
     def domain(self, part: Part) -> Boolean:
         """The values of the free symbols for which `part` is asserted."""
         own = [guarded(part.given), prover.defined(part.formula), ties(part.given)]
-        if theorem := part.theorem:
+        if part.denies:
+            own.append(sp.Or(*map(self.domain, part.denies)))
+        for theorem in part.theorems:
             rules = guarded(theorem.model.restrictions & theorem.assumes)
             own += [rules, prover.defined(sp.Tuple(*theorem.point)), ties(*theorem.point)]
         return sp.And(self.given, *map(self.put, own))
@@ -131,7 +134,7 @@ class _Place:
         fails = self.domain(part) & self.put(part.given) & ~self.put(part.formula)
         if _is_possible(fails):
             return _sentence(what_goes_wrong(part, self.counterexample(part, fails)))
-        return self.theorem_failure(part) if part.theorem else None
+        return self.theorem_failure(part) if part.theorems else None
 
     def counterexample(self, part: Part, fails: Boolean) -> Values:
         """These numbers, and values for the free symbols at which `part` fails."""
@@ -140,7 +143,8 @@ class _Place:
 
     def theorem_failure(self, part: Part) -> str | None:
         pins = {symbol: value for symbol, value in self.values.items() if symbol in part.symbols}
-        decision = decide(Claim((part,)), [self.given, pins])
+        given = pins if self.given is sp.true else [self.given, pins]
+        decision = decide(Claim((part,)), given)
         if decision.verdict == "undecided":
             raise Undecided(decision.evidence.removesuffix("."))
         if decision.verdict == "confirmed":

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from ..engine.algebra.deadline import LAST_RESORT, deadline
@@ -13,12 +15,16 @@ from ..engine.algebra.typeset import math
 from ..engine.solver import prover
 from ..engine.solver.domain import guarded
 from ..engine.solver.prover import Undecided, Values
-from .counterexample import work_out
+from ..engine.theorems.certificate import Certificate
+from .counterexample import by_name, work_out
 from .formulas import t
-from .hypotheses import Hypotheses, settle
+from .given import hypotheses
+from .hypotheses import Hypotheses
 from .parts import Claim, ClaimError, Part, all_of
+from .settling import settled
 
 SLOWEST = 10  # times `timeout`, before the clock ends a claim that its steps have not
+MOST_STEPS = 2**32 - 1  # Z3 counts them in 32 bits
 
 
 @dataclass(frozen=True)
@@ -33,70 +39,112 @@ class Decision:
     counterexample: Mapping[str, str] = field(default_factory=dict)
     evidence: str = ""  # the counterexample worked out, or why the solver gave up
     certificate: str = ""  # what a theorem's search found, to be checked by hand
-
-
-def hypotheses(given: Any) -> tuple[Any, str]:
-    """As one formula and as text: a condition, a claim, a dict of values, or a list of those."""
-    if isinstance(given, list | tuple):
-        parts = [hypotheses(part) for part in given]
-        return sp.And(*(formula for formula, _ in parts)), "; ".join(t for _, t in parts if t)
-    if isinstance(given, Claim):
-        return given.formula, given.text
-    if isinstance(given, Mapping):
-        exact = {s: v if isinstance(v, sp.Expr) else fraction(v) for s, v in given.items()}
-        equations = [sp.Eq(symbol, value, evaluate=False) for symbol, value in exact.items()]
-        return sp.And(*equations), math(equations)
-    return given, "" if sp.S(given) is sp.true else math(given)
+    proof: tuple[Certificate, ...] = field(default=(), repr=False)  # the same, step by step
 
 
 def decide(
     claim: Claim,
-    given: Any = sp.true,
+    given: Any = (),
     *,
     condition: Boolean | Claim | None = None,
     correction: Claim | None = None,
     example: Mapping[sp.Symbol, Any] | None = None,
     timeout: float = 30.0,
 ) -> Decision:
-    """Decide `claim` for all admissible values that satisfy the `hypotheses` in `given`.
+    """Decide a claim for all admissible values of its symbols.
 
-    The other arguments matter only if the claim fails, and each is checked before it is reported.
-    `condition` must be necessary and sufficient; one that is not algebraic is given as a claim
-    that says so. `correction` must be confirmed. `example` fixes values in the counterexample.
-    A condition given as a claim, or a correction, that is not about the failing parts' subject
-    leaves the basis "argued". `timeout` sets the steps that Z3 may take on each question, as the
-    seconds that a laptop would need for them, so a slow machine reaches the same verdict.
+    `condition`, `correction` and `example` matter only if the claim fails, and each is checked
+    before it is reported.
+
+    Parameters
+    ----------
+    claim : Claim
+        What is asserted.
+    given : relation, Claim, dict or list, optional
+        The hypotheses: a condition such as ``a > b``, a claim such as ``has_interior(model)``,
+        values or formulas for symbols, or a list of those.
+    condition : relation or Claim, optional
+        When the claim is true. It must be necessary and sufficient. One that is not algebraic is
+        given as a claim that says so.
+    correction : Claim, optional
+        What is true instead. It must be confirmed. If it, or a condition that is a claim, is not
+        about the subject of the parts that fail, the basis is "argued".
+    example : dict, optional
+        Values that the counterexample should have, by symbol.
+    timeout : float, optional
+        The steps that Z3 may take on each question, as the seconds that a laptop would need for
+        them. So a slow machine reaches the same verdict.
+
+    Returns
+    -------
+    Decision
+        Its `verdict` is "confirmed", "conditional", "refuted" or "undecided", and its `basis`
+        "proved", "argued" or "numerical". `evidence` works out the `counterexample`, or says why
+        the claim is undecided. `certificate` is the proof of a theorem.
+
+    Raises
+    ------
+    ClaimError
+        If nothing satisfies the hypotheses, or the condition, correction or example is wrong.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> import popmodels as pm
+    >>> a, b = sp.symbols("a b", positive=True)
+    >>> claim = pm.holds(a**2 > b**2)
+    >>> pm.decide(claim, given=a > b).verdict
+    'confirmed'
+    >>> decision = pm.decide(claim, condition=a > b)
+    >>> decision.verdict, decision.counterexample
+    ('conditional', {'a': '1', 'b': '2'})
     """
     if not claim.parts:
         raise ClaimError("The claim is empty, so nothing would be checked.")
-    given = hypotheses(given)[0]
-    _require_distinct_names([claim, given, condition, correction, *(example or ())])
+    effort = _effort(timeout)
+    assumed = hypotheses(given)[0]
+    _require_distinct_names([claim, assumed, condition, correction, *(example or ())])
     try:
         with deadline(max(LAST_RESORT, SLOWEST * timeout)):
-            judge = _Judge(given, max(1, int(timeout * prover.STEPS_PER_SECOND)))
-            failing = judge.failing(claim.parts, condition)
-            if failing:
-                decision = judge.erratum(claim, failing, condition, correction, example or {})
-            else:
-                decision = Decision("confirmed", _basis(claim.parts), _describe(claim.parts))
-            return replace(decision, certificate=" ".join(dict.fromkeys(judge.certificates)))
+            decision = _Judge(assumed, effort).decision(claim, condition, correction, example or {})
     except (Undecided, TimeoutError) as reason:
-        basis = _basis(claim.parts)
-        return Decision("undecided", basis, _describe(claim.parts), evidence=f"{reason}.")
+        evidence = f"{reason}{_unspecified(claim, assumed)}."
+        decision = Decision("undecided", _basis(claim.parts), claim.text, evidence=evidence)
+    return decision
+
+
+def _effort(timeout: float) -> int:
+    if not isinstance(timeout, Real) or not timeout >= 0:
+        raise ClaimError(f"timeout is a number of seconds, not {timeout!r}.")
+    return max(1, int(min(timeout * prover.STEPS_PER_SECOND, MOST_STEPS)))
 
 
 def _require_distinct_names(things: Sequence[Any]) -> None:
     """SymPy takes symbols of one name and different assumptions for unrelated unknowns."""
     formulas = [thing for thing in things if isinstance(thing, sp.Basic)]
-    for part in all_of(thing for thing in things if isinstance(thing, Claim)).parts:
-        formulas += [part.formula, part.given, *part.shown.values()]
-        formulas += part.theorem.model.parameters if part.theorem else ()
-    names = [s.name for s in sp.Tuple(*formulas).free_symbols if not s.is_Dummy]
+    parts = all_of(thing for thing in things if isinstance(thing, Claim)).parts
+    symbols = sp.Tuple(*formulas).free_symbols.union(*(part.symbols for part in parts))
+    names = [symbol.name for symbol in symbols if not symbol.is_Dummy]
     if twice := sorted({name for name in names if names.count(name) > 1}):
         raise ClaimError(
             f"Two symbols with different assumptions are named {', '.join(twice)}. "
             "Declare each once, or take it from the model's `parameters`."
         )
+
+
+def _unspecified(claim: Claim, given: Boolean) -> str:
+    """A remark on any function without a formula, which is the likely cause of no verdict."""
+    formulas = [given, *(part.formula for part in claim.parts)]
+    formulas += [
+        rate for p in claim.parts for theorem in p.theorems for rate in theorem.model.rates
+    ]
+    functions = sorted({str(call.func) for call in sp.Tuple(*formulas).atoms(AppliedUndef)})
+    if not functions:
+        return ""
+    return (
+        f". The function {' and the function '.join(functions)} has no formula, and nothing can be "
+        "assumed of its shape. Put in a formula, such as y/(k + y), and decide the claim for that"
+    )
 
 
 def _basis(parts: Sequence[Part], tied: bool = True) -> str:
@@ -115,35 +163,66 @@ def _formula(parts: Sequence[Part]) -> Boolean:
     return sp.And(*(sp.Implies(part.given, part.formula) for part in parts))
 
 
+def _surely(part: Part) -> Part:
+    return part if part.sure is None else replace(part, formula=part.sure)
+
+
+def _own_repairs(failing: Sequence[Part]) -> list[Part]:
+    """What the failing parts themselves know to be right. A theorem's has its own hypotheses."""
+    repairs = []
+    for part in failing:
+        if part.fix and part.theorem:
+            repairs.append(part.fix)
+        elif part.fix:
+            repairs.append(replace(part.fix, given=part.given))
+    return repairs
+
+
 class _Judge(Hypotheses):
     """Decides parts of claims, and keeps the certificates of their theorems."""
 
     def __init__(self, given: Boolean, effort: int) -> None:
         super().__init__(given, effort)
-        self.certificates: list[str] = []
+        self.certificates: list[Certificate] = []
+
+    def decision(
+        self,
+        claim: Claim,
+        condition: Boolean | Claim | None,
+        correction: Claim | None,
+        example: Mapping[sp.Symbol, Any],
+    ) -> Decision:
+        if failing := self.failing(claim.parts, condition):
+            decision = self.erratum(claim, failing, condition, correction, example)
+        else:
+            decision = Decision("confirmed", _basis(claim.parts), claim.text)
+        proof = tuple(dict.fromkeys(self.certificates))
+        return replace(decision, certificate=" ".join(map(str, proof)), proof=proof)
 
     def failing(self, parts: Sequence[Part], condition: Any = None) -> list[Part]:
         found = []
-        for part in parts:
-            part = part.over_reals()
-            if part.theorem:
-                part, certificates = settle(part, part.theorem, self, condition)
-                self.certificates += certificates
-            outcomes = [outcome for _, outcome in part.trials]
-            if None in outcomes:
-                raise Undecided(f"a numerical case was not settled: {part.text}")
-            domain = sp.And(part.given, prover.defined(part.formula))
-            if domain is not sp.true:
-                self.require_possible(domain)
-            if False in outcomes or self.possible(part.given, sp.Not(part.formula)):
-                if part.sufficient:
-                    raise Undecided(f"a hypothesis of the theorem fails: {part.text}")
-                found.append(part)
+        for stated in parts:
+            part, certificates = settled(stated, self, condition)
+            self.certificates += certificates
+            if not self.can_fail(part):
+                continue
+            if part.sufficient:
+                raise Undecided(f"a hypothesis of the theorem fails: {part.text}")
+            found.append(part)
         return found
+
+    def can_fail(self, part: Part) -> bool:
+        outcomes = [outcome for _, outcome in part.trials]
+        if None in outcomes:
+            raise Undecided(f"a numerical case was not settled: {part.text}")
+        domain = sp.And(part.given, prover.defined(part.formula))
+        if domain is not sp.true:
+            self.require_possible(domain)
+        return False in outcomes or self.possible(part.given, sp.Not(part.formula))
 
     def true_somewhere(self, parts: Sequence[Part], truth: Boolean) -> bool:
         """Whether the claim holds on an open set, and on one within each part's own hypotheses."""
-        if any(part.trials and not any(ok for _, ok in part.trials) for part in parts):
+        if any(part.trials and not any(held for _, held in part.trials) for part in parts):
             return False
         own = dict.fromkeys(part.given for part in parts if part.given is not sp.true)
         return self.true_on_open_set(truth) and all(
@@ -156,10 +235,11 @@ class _Judge(Hypotheses):
             raise ClaimError(f"The {role} is not true: {_describe(failing) or _describe(parts)}")
 
     def require_equivalent(self, statement: Boolean, condition: Boolean) -> None:
-        for lack, gap in (
-            ("sufficient", guarded(condition) & sp.Not(statement)),
-            ("necessary", sp.Not(guarded(condition)) & statement),
-        ):
+        gaps = {
+            "sufficient": guarded(condition) & sp.Not(statement),
+            "necessary": sp.Not(guarded(condition)) & statement,
+        }
+        for lack, gap in gaps.items():
             if self.possible(gap):
                 values = prover.witness(self.given & gap, self.effort)
                 raise ClaimError(f"The condition {condition} is not {lack}: see {values}")
@@ -167,18 +247,15 @@ class _Judge(Hypotheses):
     def counterexample(self, part: Part, example: Mapping[sp.Symbol, Any]) -> Values:
         """Values at which `part` fails, away from ties if it fails there too."""
         if part.trials:
-            return dict(next(case for case, ok in part.trials if not ok))
+            return dict(next(case for case, held in part.trials if not held))
         fixed = {symbol: fraction(value) for symbol, value in example.items()}
         pins = [sp.Eq(symbol, value, evaluate=False) for symbol, value in fixed.items()]
         fails = sp.And(part.given, sp.Not(part.formula), *pins)
-        values = prover.witness(self.given & fails & self.untie(fails)[0], self.effort)
+        untied, _ = self.untie(fails)
+        values = prover.witness(self.given & fails & untied, self.effort)
         if values is None:
             raise ClaimError(f"The example {fixed} is not a counterexample to: {part.text}")
-        bound = {s.name for s in part.formula.atoms(sp.Dummy)}  # these are meant to stay free
-        parameters = part.theorem.model.parameters if part.theorem else ()
-        idle = sp.Tuple(*part.shown.values(), *parameters).free_symbols - {t, *values}
-        idle = {s for s in idle if s.name not in bound}
-        return values | {s: sp.S(1 if prover.admits(s, sp.S.One) else -1) for s in sp.ordered(idle)}
+        return part.completed(values, but={t})
 
     def erratum(
         self,
@@ -188,29 +265,28 @@ class _Judge(Hypotheses):
         correction: Claim | None,
         example: Mapping[sp.Symbol, Any],
     ) -> Decision:
-        truth, condition_text = _formula(failing), ""
-        remedies = all_of(c for c in (condition, correction) if isinstance(c, Claim))
-        repairs = list(correction.parts) if correction is not None else []
+        surely = [_surely(part) for part in failing]
+        truth = _formula(surely)
+        repairs = [] if correction is None else list(correction.parts)
+        condition_text = ""
         if isinstance(condition, Claim):
             self.require_confirmed(condition.parts, "condition")
-            condition_text = _describe(condition.parts)
+            condition_text = condition.text
         elif condition is not None:
-            self.require_equivalent(truth, condition)
-            truth, condition_text = guarded(condition), math(condition)
+            self.require_equivalent(_formula(failing), condition)
+            truth = guarded(condition)
+            condition_text = math(condition)
         elif correction is None:
-            repairs = [
-                p.fix if p.theorem else replace(p.fix, given=p.given) for p in failing if p.fix
-            ]
+            repairs = _own_repairs(failing)
         self.require_confirmed(repairs, "correction")
         values = self.counterexample(failing[0], example)
-        surely = [p if p.sure is None else replace(p, formula=p.sure) for p in failing]
-        truth = truth if isinstance(condition, Boolean) else _formula(surely)
+        remedies = all_of(c for c in (condition, correction) if isinstance(c, Claim))
         return Decision(
-            "conditional" if self.true_somewhere(surely, truth) else "refuted",
-            _basis(claim.parts + remedies.parts, remedies.is_tied_to(Claim(tuple(failing)))),
-            _describe(failing if all(part.text for part in failing) else claim.parts),
-            condition_text,
-            _describe(repairs),
-            {getattr(s, "name", s): str(v) for s, v in values.items()},
-            work_out(failing[0], values),
+            verdict="conditional" if self.true_somewhere(surely, truth) else "refuted",
+            basis=_basis(claim.parts + remedies.parts, remedies.is_tied_to(Claim(tuple(failing)))),
+            checked=_describe(failing if all(part.text for part in failing) else claim.parts),
+            condition=condition_text,
+            correction=_describe(repairs),
+            counterexample={name: str(value) for name, value in by_name(values).items()},
+            evidence=work_out(failing[0], values),
         )
