@@ -1,6 +1,6 @@
 """Polynomials and their quotients on FLINT, from SymPy's expressions and back to them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache, reduce
 from math import prod
 from typing import Any
@@ -57,12 +57,25 @@ class Ring:
 
     def factors(self, top: Polynomial, bottom: Polynomial) -> tuple[sp.Rational, dict[Any, int]]:
         """The number in front of top/bottom, and each irreducible factor with its exponent."""
-        (p, above), (q, below) = irreducibles(top), irreducibles(bottom)
-        powers = {self.expr(f): n for f, n in above} | {self.expr(f): -n for f, n in below}
-        return sp.Rational(p, q), powers
+        top_number, above = irreducibles(top)
+        bottom_number, below = irreducibles(bottom)
+        powers = [(self.expr(part), n) for part, n in above]
+        powers += [(self.expr(part), -n) for part, n in below]
+        return sp.Rational(top_number, bottom_number), gathered(powers)
 
     def factored(self, top: Polynomial, bottom: Polynomial) -> sp.Expr:
         return multiplied(*self.factors(top, bottom))
+
+
+def gathered(powers: Iterable[tuple[sp.Expr, Any]]) -> dict[sp.Expr, Any]:
+    """The total exponent of each base in a product of powers.
+
+    A base can come twice: SymPy keeps K^q K apart, and FLINT does not know that √2 √2 = 2.
+    """
+    exponents: dict[sp.Expr, Any] = {}
+    for base, exponent in powers:
+        exponents[base] = exponents.get(base, 0) + exponent
+    return exponents
 
 
 def multiplied(number: sp.Expr, powers: Mapping[sp.Expr, Any]) -> sp.Expr:

@@ -16,6 +16,7 @@ from ..algebra.polynomials import (
     cancel,
     coefficients,
     factor,
+    gathered,
     irreducibles,
     multiplied,
 )
@@ -53,17 +54,25 @@ def essential(relations: Sequence[Boolean], given: Boolean) -> Boolean:
     return sp.false if kept and implies(given, sp.Not(sp.And(*kept))) else sp.And(*kept)
 
 
-def fixed_sign(polynomial: sp.Expr) -> int:
-    """1 or -1 if all the terms of a polynomial have that sign, and otherwise 0."""
-    ring = Ring(polynomial)
-    return _shared_sign(ring, ring(polynomial))
+def fixed_sign(formula: sp.Expr) -> int:
+    """1 or -1 if the signs of its terms show the sign of a formula, and otherwise 0."""
+    ring = Ring(formula)
+    top, bottom = ring.quotient(formula)
+    return _shared_sign(ring, top) * _shared_sign(ring, bottom)
 
 
 def _shared_sign(ring: Ring, form: Polynomial) -> int:
-    """A root, or any other power that the ring takes for a symbol, is positive where it is real."""
-    unsigned = [i for i, s in enumerate(ring.symbols) if not (s.is_nonnegative or s.is_Pow)]
-    found = {0 if any(m[i] % 2 for i in unsigned) else 1 if c > 0 else -1 for m, c in form.terms()}
-    return found.pop() if len(found) == 1 else 0
+    """1 or -1 if all the terms of a polynomial have that sign, and otherwise 0."""
+    unsigned = [i for i, symbol in enumerate(ring.symbols) if not _is_never_negative(symbol)]
+    if any(powers[i] % 2 for powers in form.monoms() for i in unsigned):
+        return 0
+    signs = {1 if coefficient > 0 else -1 for coefficient in form.coeffs()}
+    return signs.pop() if len(signs) == 1 else 0
+
+
+def _is_never_negative(term: sp.Expr) -> bool:
+    """A root is not, where it is real. Nor is another power, unless its exponent is an integer."""
+    return bool(term.is_nonnegative or (term.is_Pow and not term.exp.is_integer))
 
 
 @lru_cache(maxsize=1024)
@@ -108,12 +117,13 @@ def greater(left: sp.Expr, right: sp.Expr) -> Boolean:
 def tidy(expr: sp.Expr) -> sp.Expr:
     """A rational function factored, with as few leading minus signs as can be."""
     number, product = factor(expr).as_coeff_Mul()
-    powers = dict(part.as_base_exp() for part in sp.Mul.make_args(product))
+    powers = gathered(part.as_base_exp() for part in sp.Mul.make_args(product))
     mixed = [base for base, n in powers.items() if n.is_odd and not fixed_sign(base)]
-    for base in mixed:
-        if (number < 0) if base == mixed[-1] else as_text(base).startswith("-"):
-            number, powers[-base] = -number, powers.pop(base)
-    return multiplied(number, powers)
+    turned = [base for base in mixed[:-1] if as_text(base).startswith("-")]
+    if mixed and number * (-1) ** len(turned) < 0:  # the last one takes the sign that is left
+        turned.append(mixed[-1])
+    signed = gathered((-base if base in turned else base, n) for base, n in powers.items())
+    return multiplied(number * (-1) ** len(turned), signed)
 
 
 class Constraints:
