@@ -66,6 +66,7 @@ class Analysis:
             "fate": ending,
             "proved": [result.to_json(numbers=True) for result in self.proved],
             "partial": self.partial,
+            "withdrawn": list(self.equilibria.withdrawn),
         }
 
 

@@ -6,11 +6,12 @@ from typing import Any
 
 import sympy as sp
 
-from ..engine.algebra.typeset import STAR, plain
+from ..engine.algebra.starred import with_stars
+from ..engine.algebra.typeset import plain
 from ..engine.analysis import Analysis
 from ..engine.conditions.comparisons import opened
 from ..engine.conditions.general import GeneralEquilibrium, general_equilibria
-from ..engine.conditions.inequalities import STARRED, in_words, length
+from ..engine.conditions.inequalities import in_words, length
 from ..engine.conditions.short_form import ShortForm
 from ..engine.model.model import Model
 from ..engine.theorems.survey import GlobalResult, survey
@@ -30,15 +31,12 @@ def echo(model: Model) -> list[str]:
 
 def _for_reading(typeset: Printer, model: Model) -> Printer:
     """`typeset`, with x* for x_star, and with a pointer in place of a long formula."""
-    own = {parameter.name for parameter in model.parameters}
 
     def write(formula: Any) -> str:
         formula = sp.sympify(formula, strict=True)
         if length(formula) > LONGEST_FORMULA:
             return "[no short form: see the JSON]"
-        stars = (s for s in formula.free_symbols if STARRED in s.name and s.name not in own)
-        names = {star: sp.Symbol(star.name.rpartition(STARRED)[0] + STAR) for star in stars}
-        return typeset(formula.xreplace(names))
+        return typeset(with_stars(formula, (*model.species, *model.parameters)))
 
     return write
 
@@ -72,6 +70,7 @@ def describe(analysis: Analysis, typeset: Printer) -> Table:
     remarks = [f"At {', '.join(points)}, {note}." for note, points in notes.items() if note]
     remarks += [] if rows else ["No isolated equilibrium was found."]
     remarks += [f"Every point with {typeset(c.relation)} is an equilibrium." for c in found.curves]
+    remarks += withdrawals(found.withdrawn)
     if not found.complete:
         remarks.append("These come from a numerical search, which may be incomplete.")
     if analysis.start:
@@ -83,6 +82,15 @@ def describe(analysis: Analysis, typeset: Printer) -> Table:
     remarks += [PARTIAL] if analysis.partial else []
     species = ", ".join(map(typeset, analysis.model.species))
     return [f"({species})", "Feasible", "Kind", "Stability", "Eigenvalues"], rows, remarks
+
+
+def withdrawals(lines: Sequence[str]) -> list[str]:
+    """A remark on the answers that the second opinion withdrew, with its first objection."""
+    if not lines:
+        return []
+    if len(lines) == 1:
+        return [f"An answer was withdrawn, because {lines[0]}."]
+    return [f"{len(lines)} answers were withdrawn. For the first, {lines[0]}."]
 
 
 def _proved(results: Sequence[GlobalResult], write: Printer) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
 from typing import Any
@@ -13,6 +13,7 @@ import sympy as sp
 from ..algebra.expressions import Undecided
 from ..algebra.numeric import vectorize
 from ..model.model import Model
+from ..second_opinion.checks import check_equilibria
 from .classify import ATTRACTING
 from .common_zeros import Family, families, own_factors, shared_factors, z
 from .equilibria import equilibria
@@ -25,6 +26,7 @@ KINK_NUDGES = np.array([[1, -2], [-1, 2]])[..., None]  # such distances, to eith
 KINK = SURE_SIDE**0.5  # a relative jump in the Jacobian over one: no smooth rate gives so much
 NO_TRACE = 1e-11  # a relative trace that is all rounding error
 MOST_ROOTS = 12  # a search that finds more has probably met an endless row of them
+ROUGHEST = 1e-3  # the relative error of a multiple root, as arrays find it
 SEARCHED_AT_ONCE = 500  # cases, each with hundreds of seeds
 
 
@@ -36,6 +38,7 @@ class Branches:
     jacobians: np.ndarray  # (k, 2, 2, n)
     clear: np.ndarray  # (n,); false where rounding could change a count or a sign
     exact: Any = ""  # (k, n); the stability where algebra gave it, and otherwise ""
+    withdrawn: tuple[str, ...] = ()  # a line for each point that the second opinion took out
 
     @property
     def invariants(self) -> tuple[np.ndarray, np.ndarray]:
@@ -95,12 +98,30 @@ def branches(
     # The zeros of a shared factor are all curves if it is linear in a species.
     for factor in shared_factors(model):
         clear &= any(factor.diff(species, 2) == 0 for species in model.species)
-    return Branches(
+    unchecked = Branches(
         np.where(real[:, None], where.real, np.nan),
         np.where(real[:, None, None], matrices.real, np.nan),
         clear & simple.all(axis=0),
         np.where(centers, "stable", ""),
     )
+    return _checked(model, unchecked, values)
+
+
+def _checked(model: Model, found: Branches, values: Any) -> Branches:
+    """`found` without the points to which the second opinion objects. Their cases are unclear."""
+    branch, case = np.nonzero(np.isfinite(found.points).all(axis=1))
+    columns = [*found.points[branch, :, case].T, *(np.asarray(column)[case] for column in values)]
+    named = dict(zip((*model.species, *model.parameters), columns))
+    objections = check_equilibria(model.species, model.rates, named, ROUGHEST)
+    if not objections:
+        return found
+    branch, case = branch[list(objections)], case[list(objections)]
+    points, jacobians, clear = found.points.copy(), found.jacobians.copy(), found.clear.copy()
+    points[branch, :, case] = np.nan
+    jacobians[branch, :, :, case] = np.nan
+    clear[case] = False
+    lines = tuple(map(str, objections.values()))
+    return replace(found, points=points, jacobians=jacobians, clear=clear, withdrawn=lines)
 
 
 def _jacobians(model: Model, points: np.ndarray, values: Any) -> np.ndarray:

@@ -16,6 +16,7 @@ from ..algebra.deadline import deadline
 from ..algebra.expressions import Undecided, denominators
 from ..algebra.numeric import vectorize
 from ..model.model import Model, as_text
+from ..second_opinion.checks import Objection, check_equilibrium
 from ..solver import prover
 from . import newton
 from .classify import STOPPED, Equilibrium, classify
@@ -60,6 +61,7 @@ class Equilibria:
     curves: tuple[Curve, ...]
     complete: bool
     partial: bool = False
+    withdrawn: tuple[str, ...] = ()
 
 
 @lru_cache(maxsize=256)
@@ -82,9 +84,35 @@ def equilibria(model: Model) -> Equilibria:
 def _classified(
     model: Model, points: list[Point], curves: list[sp.Expr], complete: bool, stopped: bool = False
 ) -> Equilibria:
-    found = sorted((classify(model, point) for point in points), key=lambda e: e.coordinates)
-    partial = stopped or any(e.note == STOPPED for e in found)
-    return Equilibria(tuple(found), tuple(map(Curve, curves)), complete, partial)
+    """Classify the points that the second opinion lets pass."""
+    found, withdrawn = [], []
+    for point in points:
+        if objection := _objection(model, point):
+            withdrawn.append(str(objection))
+        else:
+            found.append(_reviewed(model, classify(model, point)))
+    found.sort(key=lambda e: e.coordinates)
+    return Equilibria(
+        points=tuple(found),
+        curves=tuple(map(Curve, curves)),
+        complete=complete and not withdrawn,
+        partial=stopped or any(e.note == STOPPED for e in found),
+        withdrawn=tuple(withdrawn),
+    )
+
+
+def _reviewed(model: Model, e: Equilibrium) -> Equilibrium:
+    """`e`, but undecided if the second opinion denies its stability."""
+    if e.stability == "undecided":
+        return e
+    if objection := _objection(model, e.point, stable=e.stability != "unstable"):
+        return Equilibrium(e.point, "degenerate", "undecided", (), str(objection))
+    return e
+
+
+def _objection(model: Model, point: Point, stable: bool | None = None) -> Objection | None:
+    error = newton.SAME_RELATIVE if sp.Tuple(*point).has(sp.Float) else 0
+    return check_equilibrium(model.species, model.rates, model.place(point), error, stable)
 
 
 def _real_points(found: list[Family]) -> list[Point]:

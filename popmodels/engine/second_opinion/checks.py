@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import sympy as sp
 from flint import arb
 
 from ..algebra.balls import precision
+from ..algebra.numeric import vectorize
 from .evaluation import At, slope, truth, value
 from .trials import Trials
 
@@ -44,6 +46,26 @@ def check_equilibrium(
     """
     at = _balls(values, error)
     return _objection(_motion(species, rates, at) or _wrong_side(species, rates, at, stable), at)
+
+
+@np.errstate(all="ignore")
+def check_equilibria(
+    species: Symbols, rates: Formulas, values: Mapping[sp.Symbol, np.ndarray], error: float
+) -> dict[int, Objection]:
+    """`check_equilibrium` for each position in arrays of values. The objections, by position.
+
+    Floats pick out the points worth the check: those whose rates are more than `error` explains.
+    """
+    speeds = vectorize(list(values), rates)
+    here = speeds(*values.values())
+    nudged = ({**values, one: values[one] * (1 + error)} for one in species)
+    explained = sum(abs(speeds(*beside.values()) - here) for beside in nudged)
+    objections = {}
+    for index in np.flatnonzero((abs(here) > explained).any(axis=0)).tolist():
+        case = {symbol: float(column[index]) for symbol, column in values.items()}
+        if objection := check_equilibrium(species, rates, case, error):
+            objections[index] = objection
+    return objections
 
 
 @precision(BITS)
