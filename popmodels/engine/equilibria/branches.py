@@ -17,7 +17,7 @@ from ..second_opinion.checks import check_equilibria
 from .classify import ATTRACTING
 from .common_zeros import Family, families, own_factors, shared_factors, z
 from .equilibria import equilibria
-from .newton import SEEDS, differs, distinct, limits, polish
+from .newton import ROUGHEST, SEEDS, differs, distinct, limits, polish
 from .nonlinear import center_reason
 
 SURE_SIGN = 1e-7  # a relative trace or determinant; near a double root, half the digits are lost
@@ -26,7 +26,6 @@ KINK_NUDGES = np.array([[1, -2], [-1, 2]])[..., None]  # such distances, to eith
 KINK = SURE_SIDE**0.5  # a relative jump in the Jacobian over one: no smooth rate gives so much
 NO_TRACE = 1e-11  # a relative trace that is all rounding error
 MOST_ROOTS = 12  # a search that finds more has probably met an endless row of them
-ROUGHEST = 1e-3  # the relative error of a multiple root, as arrays find it
 SEARCHED_AT_ONCE = 500  # cases, each with hundreds of seeds
 
 
@@ -180,8 +179,9 @@ def _search(model: Model, values: Any, seeds: np.ndarray) -> tuple[np.ndarray, n
         origin = np.where((rates(*origin, *columns) == 0).all(axis=0) & isolated, origin, np.nan)
         left = np.hstack([origin, *(_newton(model, pair, columns, seeds) for pair in pairs)])
         unused = np.isfinite(rates(*left, *columns)).all(axis=0) & np.isfinite(left).all(axis=0)
+        rank = np.where((left >= 0).all(axis=0), 2, 1)  # feasible roots come first
         for point in points:  # take each case's first unused root, and strike out its repeats
-            first = np.take_along_axis(left, unused.argmax(axis=0)[None, None], axis=1)
+            first = np.take_along_axis(left, (unused * rank).argmax(axis=0)[None, None], axis=1)
             point[:, part] = np.where(unused.any(axis=0), first[:, 0], np.nan)
             unused &= differs(left, first).any(axis=0)
             if not unused.any():

@@ -22,7 +22,7 @@ from . import newton
 from .classify import STOPPED, Equilibrium, classify
 from .common_zeros import Family, families, intersect, own_factors, shared_factors
 
-MOST_SEARCHED = 25  # a periodic rate has equilibria without end; those nearest the origin are kept
+MOST_SEARCHED = 25  # a periodic rate has equilibria without end
 ISOLATION_DIGITS = 20  # a point is isolated if no curve comes within 10^-20 of it
 ON_CURVE = 1e-12  # a searched point where a shared factor is smaller lies on that factor's curve
 # A searched coordinate is compared with simple fractions, and substitution then confirms a match.
@@ -165,20 +165,35 @@ def _search(model: Model) -> tuple[list[Point], list[sp.Expr]]:
     found = [np.zeros(2)] if _is_exact_root(model, (sp.S.Zero, sp.S.Zero)) else []
     for pair in product(*own_factors(model)):
         rough = newton.roots(pair, model.species, grid)
-        found += newton.polish(pair, model.species, rough, 2 * MOST_SEARCHED)
-    points = []
-    for root in newton.distinct(found):
-        point = _recognize(model, root)
-        gaps = (abs(factor.xreplace(model.place(point))) for factor in shared)
-        regular = model.is_defined_at(point) and not is_pole(model, root.tolist(), newton.SETTLED)
-        if regular and not any(gap < ON_CURVE for gap in gaps):
-            points.append(point)
-        if len(points) == MOST_SEARCHED:
-            break
+        found += newton.polish(pair, model.species, rough, 2 * MOST_SEARCHED)  # some may be poles
+    roots = [root for root in newton.distinct(found) if _is_isolated_root(model, root, shared)]
+    points = [_recognize(model, root) for root in _most_wanted(roots)]
+    points = [point for point in points if model.is_defined_at(point)]
     values: Any = vectorize(model.species, shared)(*grid) if shared else []
     # A factor that takes both signs on the grid is zero along some curve.
     curves = [f for f, v in zip(shared, values) if f == 0 or ((v > 0).any() and (v < 0).any())]
     return points, curves
+
+
+def _most_wanted(roots: list[np.ndarray]) -> list[np.ndarray]:
+    """The roots that fit in a list: the feasible ones, and then the others nearest the origin.
+
+    If the feasible ones alone fill it, they lie in an endless row, as a pendulum's do. The search
+    meets only a few of the far ones, so those nearest the origin are kept, on both sides.
+    """
+    feasible = [root for root in roots if newton.is_feasible(root)]
+    if len(feasible) >= MOST_SEARCHED:
+        return roots[:MOST_SEARCHED]
+    others = [root for root in roots if not newton.is_feasible(root)]
+    return (feasible + others)[:MOST_SEARCHED]
+
+
+def _is_isolated_root(model: Model, root: np.ndarray, shared: list[sp.Expr]) -> bool:
+    """Whether a root of two factors is off the curves of equilibria, where the model is defined."""
+    point = _in_floats(root)
+    if not model.is_defined_at(point) or is_pole(model, root.tolist(), newton.SETTLED):
+        return False
+    return not any(abs(factor.xreplace(model.place(point))) < ON_CURVE for factor in shared)
 
 
 def is_pole(model: Model, place: Sequence[float], error: float) -> bool:
@@ -198,6 +213,10 @@ def _recognize(model: Model, root: np.ndarray) -> Point:
     for x, y in product(*map(_simple_numbers, map(float, root))):
         if _is_exact_root(model, (x, y)):
             return x, y
+    return _in_floats(root)
+
+
+def _in_floats(root: np.ndarray) -> Point:
     x, y = (sp.Float(value) if value else sp.S.Zero for value in root)
     return x, y
 

@@ -19,6 +19,7 @@ SEEDS = np.concatenate([-_SIZES, [0.0], _SIZES])
 MOST_STEPS = 120  # far from a root, or at a double one, a step may only halve the distance
 SETTLED = 1e-11  # a relative step; this leaves five digits for rounding in the equations
 CREEPING = 1e-4  # the same at a multiple root, where the steps shrink slowly
+ROUGHEST = 10 * CREEPING  # the relative error that such steps may leave
 SMALL_COORDINATE = 1e-7  # below this the tolerance is absolute, so that a root at zero is reached
 ZERO_SHARE = 1e-4  # a coordinate below this share of the tolerance is zero
 RETREAT = 8  # the factor by which a step that leaves the domain is cut
@@ -75,7 +76,32 @@ def limits(
         if not len(going):
             break
         x, fixed, step, index = x[:, going], fixed[:, going], step[:, going], index[going]
-    return np.where(abs(found) < ZERO_SHARE * tolerance, 0.0, found)
+    return _near_the_axes(system, found, n, ZERO_SHARE * tolerance)
+
+
+def _near_the_axes(system: Any, ends: np.ndarray, n: int, zero: float) -> np.ndarray:
+    """The ends of Newton's method with what is below `zero` made zero, and without false roots.
+
+    The steps of a small coordinate die out whether or not there is a root: with x = 1e-20, they do
+    for x = 0 and x exp(y) = 1, at y = 46. So the equations must then bear the root out.
+    """
+    rounded = np.where(abs(ends) < zero, 0.0, ends)
+    doubtful = np.flatnonzero((abs(ends[:n]) < SMALL_COORDINATE).any(axis=0))
+    own = ends[:, doubtful]
+    on_axes = own.copy()
+    on_axes[:n][abs(own[:n]) < SMALL_COORDINATE] = 0
+    false = _misses(system, rounded[:, doubtful], n) & _misses(system, on_axes, n)
+    unrounded = np.where(_misses(system, own, n), np.nan, own)
+    rounded[:, doubtful[false]] = unrounded[:, false]
+    return rounded
+
+
+def _misses(system: Any, points: np.ndarray, n: int) -> np.ndarray:
+    """Whether an equation is further from zero than a small relative change could make up for."""
+    values = system(*points)
+    slopes = values[n:].reshape(n, n, points.shape[1])
+    reach = np.nansum(abs(slopes * points[:n]), axis=1)
+    return (abs(values[:n]) > ROUGHEST * reach).any(axis=0)
 
 
 def _step(values: np.ndarray, n: int) -> np.ndarray:
@@ -114,12 +140,22 @@ def polish(
     most: int,
     fixed: Sequence[float] = (),
 ) -> list[np.ndarray]:
-    """The first `most` roots of a pair of equations, after more steps in high precision.
+    """Roots of a pair of equations, after more steps in high precision.
 
-    Near a multiple root the equations round to zero, and many false roots gather around it.
-    `fixed` has the values of any symbols after the first two.
+    They are the first `most` that are feasible, and the first `most` that are not. `fixed` has the
+    values of any symbols after the first two.
     """
     system = _system(tuple(equations), tuple(symbols), False)
+    feasible = [root for root in rough if is_feasible(root)]
+    others = [root for root in rough if not is_feasible(root)]
+    found = _polish_some(system, feasible, most, fixed) + _polish_some(system, others, most, fixed)
+    return distinct(found)
+
+
+def _polish_some(
+    system: Any, rough: Sequence[np.ndarray], most: int, fixed: Sequence[float]
+) -> list[np.ndarray]:
+    """Near a multiple root the equations round to zero, and many false roots gather around it."""
     found: list[np.ndarray] = []
     gathered: list[tuple[np.ndarray, np.ndarray]] = []  # a root, and how far its false ones spread
     for root in rough:
@@ -158,7 +194,24 @@ def _polished(system: Any, root: Sequence[float]) -> np.ndarray | None:
             last = size
         else:
             return None
-        return np.array([float(v) if abs(v) > POLISHED_ZERO else 0.0 for v in (x, y)])
+        rounded = [v if abs(v) > POLISHED_ZERO else mpmath.mpf(0) for v in (x, y)]
+        for point in (rounded, [x, y]):
+            if _is_root(system, point, fixed):
+                return np.array(point, float)
+        return None
+
+
+def _is_root(system: Any, point: Sequence[Any], fixed: Sequence[Any]) -> bool:
+    """Whether a small relative change of the point could make up for what is left of each equation.
+
+    The steps alone do not tell: they also end where the Jacobian is singular.
+    """
+    try:
+        f, g, a, b, c, d = map(abs, system(*point, *fixed))
+    except ZeroDivisionError:  # at a cusp on an axis, as of x^(1/2), there is no slope to go by
+        return True
+    x, y = map(abs, point)
+    return not (f > SAME_RELATIVE * (a * x + b * y) or g > SAME_RELATIVE * (c * x + d * y))
 
 
 def refine(
@@ -190,6 +243,10 @@ def distinct(points: Sequence[np.ndarray] | np.ndarray) -> list[np.ndarray]:
         kept.append(left[0])
         left = left[differs(left, left[0]).any(axis=1)]
     return kept
+
+
+def is_feasible(root: np.ndarray) -> bool:
+    return bool(root.min() >= 0)
 
 
 @np.errstate(all="ignore")

@@ -5,9 +5,11 @@ import pytest
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.special import lambertw
 
 import popmodels as pm
 from popmodels.engine.algebra.deadline import deadline
+from popmodels.engine.equilibria.branches import branches
 
 STABLE = "asymptotically stable"
 
@@ -166,3 +168,43 @@ def test_a_pole_is_no_equilibrium(text):
 def test_nullclines_of_a_vast_degree_are_searched():
     found = solve("x' = x^30 + y^29 - 2; y' = x^29 - y^31")
     assert not found.complete and (1, 1) in [e.point for e in found.points]
+
+
+def test_a_vast_factor_beside_an_axis_makes_no_equilibria_on_it():
+    found = solve("x' = x*(1 - x) - x*y; y' = x*y*exp(y) - y/2")
+    levels = [1 + lambertw(-0.5 / np.e, branch).real for branch in (0, -1)]
+    expected = sorted([(0, 0), (1, 0), *((1 - level, level) for level in levels)])
+    assert np.array([e.coordinates for e in found.points]) == pytest.approx(np.array(expected))
+    assert not found.withdrawn
+
+
+ALLEE = "x' = x*(1 - x/500) - x*y/10; y' = 0.02*x*y*(1 - exp(-2*y)) - d*y"
+ALLEE_POINTS = np.array([(0, 0), (50, 9), (497.351, 0.052976), (500, 0)])
+
+
+def test_an_allee_effect_in_the_predator():
+    model = pm.read_model(ALLEE).at(d=1)
+    found = pm.equilibria(model)
+    assert [e.coordinates for e in found.points] == pytest.approx(ALLEE_POINTS, rel=1e-5)
+    assert not found.withdrawn
+    assert pm.fate(model, (400, 0.001)).point == pytest.approx((500, 0))
+    assert pm.fate(model, (100, 5)).point == pytest.approx((50, 9))
+
+
+def test_arrays_find_the_same_points():
+    found = branches(pm.read_model(ALLEE), [np.ones(1)])
+    assert sorted(found.points[..., 0].tolist()) == pytest.approx(ALLEE_POINTS, rel=1e-5)
+    assert found.clear.all()
+
+
+def test_a_tiny_population_is_not_an_absent_one():
+    [point] = points("x' = exp(-50) - x; y' = 1 - y")
+    assert point == pytest.approx([np.exp(-50), 1], rel=1e-9, abs=0)
+
+
+def test_a_full_list_keeps_the_feasible_points():
+    rate = "sin(x) + exp(x/10) - exp(x/5)/a"  # endless zeros below 0, and the last near 10 log a
+    model = pm.read_model(f"x' = {rate}; y' = -y")
+    assert points(str(model.at(a=10**4)))[-1, 0] == pytest.approx(10 * np.log(1e4), rel=1e-4)
+    found = branches(model, [np.array([1e4])]).points[:, 0, 0]
+    assert found.max() == pytest.approx(10 * np.log(1e4), rel=1e-4)
