@@ -10,6 +10,7 @@ from scipy.integrate import odeint, solve_ivp
 x, y, p = sp.symbols("x y p")
 SIZES = np.geomspace(0.02, 30, 9)
 LARGEST = 1e3  # a root beyond this is left to the package
+ROUNDING = 1e-14  # what is left of a rate at a multiple root, where no change explains it
 CLEAR = 1e-5  # a trace, determinant or discriminant below this decides nothing here
 
 
@@ -40,6 +41,13 @@ class Judge:
 
     def at_rest(self, place):
         return np.abs(self.field(*place)).max() < 1e-8 * (1 + np.abs(place[:2]).max()) ** 3
+
+    def exists(self, place, error=1e-7):
+        """Whether each rate is zero, or as near to it as a relative `error` in `place` explains."""
+        here = self.field(*place)
+        nudged = (place * (1 + side * error * e) for e in np.eye(3) for side in (1, -1))
+        changes = np.nan_to_num([abs(self.field(*beside) - here) for beside in nudged])
+        return (abs(here) <= changes.sum(axis=0) + ROUNDING).all()
 
     def equilibria(self):
         """Those that are feasible and simple, as (x, y, p)."""
@@ -108,7 +116,8 @@ class Judge:
 
     def follow(self, start, times, longest_step=0):
         """Populations at those times. Logarithms keep a dip from passing zero, unless it may."""
-        logs = [abs(self.field(1e-30, 1, self.value)[0]) < 1e-9, True]
+        on_axes = self.field(1e-30, 1, self.value)[0], self.field(1, 1e-30, self.value)[1]
+        logs = np.abs(on_axes) < 1e-9
 
         def field(u, _):
             z = np.where(logs, np.exp(np.clip(u, -300, 50)), u)

@@ -1,4 +1,4 @@
-"""Every combination of the usual terms, in symbols and with seeded values."""
+"""Combinations of the usual terms, in symbols and with seeded values."""
 
 import random
 import re
@@ -44,13 +44,81 @@ EFFECT = {
 PARTNER = {"competitor": ("-", "d - y/c"), "mutualist": ("+", "d - y/c")}
 PARTNER |= {"obligate": ("+", "-d - y/c")}
 
-MODELS = {
-    f"{g} {r} {p}": f"x' = {GROWTH[g]} - y*{RESPONSE[r]}; y' = {PREDATOR[p].format(RESPONSE[r])}"
-    for g, r, p in product(GROWTH, RESPONSE, PREDATOR)
-} | {
-    f"{g} {e} {p}": f"x' = {GROWTH[g]} {sign} x*{on_x}; y' = y*({own} {sign} {on_y})"
-    for g, (e, (on_y, on_x)), (p, (sign, own)) in product(GROWTH, EFFECT.items(), PARTNER.items())
+# Terms that fewer papers use. They are combined with each other and with the commonest above.
+RARER_GROWTH = {"ricker": "b*x*exp(-k*x) - H*x"}
+RARER_RESPONSE = {
+    "power-attack": "a*x^n*x",
+    "power-attack-handling": "a*x^n*x/(1 + h*x^n*x)",
+    "fading-attack": "a*x*exp(-x/K)",
 }
+RARER_PREDATOR = {
+    "allee-ratio": "y*(c*{}*y/(m + y) - d)",
+    "allee-exp": "y*(c*{}*(1 - exp(-y/m)) - d)",
+    "allee-tanh": "y*(c*{}*tanh(y/m) - d)",
+    "survival": "y*(c*exp(-m*u)*{} - d)",
+}
+COMMONEST = {"logistic", "strong-allee", "mass-action", "holling-2", "gause", "crowded"}
+
+# Epidemics, in which x is susceptible and y infected.
+INCIDENCE = {
+    "bilinear": "b*x*y",
+    "saturated": "b*x*y/(1 + a*y)",
+    "nonmonotone": "b*x*y/(1 + a*y^2)",
+    "sigmoid-incidence": "b*x*y^2/(1 + a*y^2)",
+    "media": "b*x*y*exp(-a*y)",
+}
+TREATMENT = {"recovery": "r*y", "saturated-treatment": "r*y/(1 + h*y)"}
+EPIDEMIC = {
+    "sir": "x' = K - d*x - {0}; y' = {0} - (d + m)*y - {1}",
+    "sis": "x' = K - d*x - {0} + {1}; y' = {0} - (d + m)*y - {1}",
+}
+CHEMOSTAT = "x' = d*(K - x) - y*{0}; y' = y*(c*{0} - d)"
+INFLOW = {
+    "chemostat monod": CHEMOSTAT.format("a*x/(h + x)"),
+    "chemostat haldane": CHEMOSTAT.format("a*x/(h + x + b*x^2)"),
+    "infected and recovered": "x' = x*(1 + a*x)*(K - x - y) - r*x; y' = b*x - y",
+    "stocked predator": "x' = r*x*(1 - x/K) - a*x*y/(h + x); y' = H + y*(c*a*x/(h + x) - d)",
+    "tumor and immune cells": "x' = r*x*(1 - x/K) - a*x*y; y' = H + c*x*y/(h + x) - m*x*y - d*y",
+}
+
+
+def predation(growths, responses, predators):
+    return {
+        f"{g} {r} {p}": f"x' = {growth} - y*{response}; y' = {predator.format(response)}"
+        for g, growth in growths.items()
+        for r, response in responses.items()
+        for p, predator in predators.items()
+    }
+
+
+def partnerships():
+    return {
+        f"{g} {e} {p}": f"x' = {growth} {sign} x*{on_x}; y' = y*({own} {sign} {on_y})"
+        for g, growth in GROWTH.items()
+        for e, (on_y, on_x) in EFFECT.items()
+        for p, (sign, own) in PARTNER.items()
+    }
+
+
+def epidemics():
+    return {
+        f"{e} {i} {t}": text.format(incidence, treatment)
+        for e, text in EPIDEMIC.items()
+        for i, incidence in INCIDENCE.items()
+        for t, treatment in TREATMENT.items()
+    }
+
+
+def commonest(terms):
+    return {name: term for name, term in terms.items() if name in COMMONEST}
+
+
+MODELS = predation(
+    commonest(GROWTH) | RARER_GROWTH,
+    commonest(RESPONSE) | RARER_RESPONSE,
+    commonest(PREDATOR) | RARER_PREDATOR,
+)
+MODELS |= epidemics() | INFLOW | predation(GROWTH, RESPONSE, PREDATOR) | partnerships()
 
 # Ranges in which the species often coexist. Any other parameter lies in USUAL.
 USUAL = (0.2, 2)

@@ -10,10 +10,31 @@ import sympy as sp
 
 import popmodels as pm
 from zoo.judge import Judge
+from zoo.terms import case as seeded_case
 from zoo.terms import cases
 
-SIZE = os.environ.get("ZOO", "12")
-CASES = cases(None if SIZE == "all" else int(SIZE), int(os.environ.get("ZOO_SEED", "0")))
+# Without ZOO: quick models that have most kinds of terms among them.
+USUAL = {
+    "saturating-harvest holling-3-linear gause": "decimals",
+    "fear holling-4 crowded": "decimals",
+    "weak-allee crowley-martin leslie": "decimals",
+    "gompertz one-sided mutualist": "fractions",
+    "constant-harvest ivlev leslie": "decimals",
+    "strong-allee holling-4 gause": "fractions",
+    "logistic power-attack gause": "fractions",
+    "logistic mass-action allee-exp": "decimals",
+    "logistic mass-action allee-ratio": "fractions",
+    "ricker mass-action survival": "decimals",
+    "sir saturated saturated-treatment": "decimals",
+    "infected and recovered": "fractions",
+}
+SIZE = os.environ.get("ZOO")
+SEED = int(os.environ.get("ZOO_SEED", "0"))
+if SIZE:
+    CASES = cases(None if SIZE == "all" else int(SIZE), SEED)
+else:
+    CASES = [seeded_case(name, style, SEED) for name, style in USUAL.items()]
+OBJECTION = "a numerical check failed"  # the second opinion must never need to step in
 pytestmark = [
     pytest.mark.parametrize("case", CASES, ids=lambda case: case.name),
     pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore::scipy.integrate.ODEintWarning"),
@@ -27,12 +48,13 @@ def near(a, b, error=1e-6):
 def test_equilibria(case):
     judge, model = Judge(case), pm.read_model(case.text).at(case.values)
     found = pm.equilibria(model)
+    assert OBJECTION not in repr(found)
     assert found.complete == model.is_rational
     for place in judge.equilibria():
         assert any(near(place[:2], e.coordinates) for e in found.points), f"missed {place}"
     for e in found.points:
         place = np.array([*e.coordinates, judge.value])
-        assert judge.at_rest(place) or not np.isfinite(judge.field(*place)).all(), e
+        assert judge.exists(place) or not np.isfinite(judge.field(*place)).all(), e
         if np.isfinite(matrix := judge.matrix(place)).all():
             assert near(np.poly(e.eigenvalues), np.poly(matrix), 1e-7 * max(1, abs(matrix).max()))
             assert judge.kind(place) in (None, (e.kind, e.stability)), e
@@ -41,6 +63,7 @@ def test_equilibria(case):
 def test_bifurcations(case):
     judge = Judge(case)
     diagram = pm.vary(pm.read_model(case.text).at(case.fixed()), *case.varied)
+    assert OBJECTION not in repr(diagram)
     assert diagram.complete == diagram.model.is_rational
     ours = [(b, np.array([*b.point, b.value])) for b in diagram.bifurcations]
     for kind, place in judge.bifurcations():
@@ -49,6 +72,7 @@ def test_bifurcations(case):
         if kind == "hopf":
             assert judge.direction(place) in (None, same[0].direction)
     for b, at in ours:
+        assert judge.exists(at, 1e-3), b
         eigenvalues = np.linalg.eigvals(np.nan_to_num(matrix := judge.matrix(at)))
         assert abs(eigenvalues.real).min() < 2e-3 * max(1, abs(matrix).max()), b
         assert (b.kind == "hopf") <= bool(eigenvalues.imag.any()), b
@@ -87,30 +111,41 @@ def test_in_symbols(case):
     case = case._replace(values={name: v * next(nudges) for name, v in case.values.items()})
     judge, general = Judge(case), pm.general_equilibria(pm.read_model(case.text))
     assert not general.partial
-    found, named = [], {}
+    assert OBJECTION not in repr(general)
+    found, named = [], set()
     for e in general.points:
-        where = [] if e.where is None else sp.Poly(at(e.where, case.values)).nroots(30, 200)
-        for values in (
-            [case.values | {"z": z} for z in where if z.is_real] if where else [case.values]
-        ):
-            if not holds(e.exists, values):
-                continue
-            place = np.array([*(complex(at(c, values)).real for c in e.point), judge.value])
-            found.append(place)
-            named[e.short] = True
-            if (kind := judge.kind(place)) and e.stable != "undecided":
-                stable = e.stable == "always" if e.condition is None else holds(e.condition, values)
-                assert judge.at_rest(place) and stable == (kind[1] != "unstable"), e
-            if e.short:
-                values = values | {str(c): sp.Float(v) for c, v in zip(e.short.point, place)}
-                assert holds(e.short.exists, values), e
-                assert not kind or holds(e.short.condition, values) == (kind[1] != "unstable")
-    for short in {e.short for e in general.points if e.short} - named.keys():
-        assert short.exists.has(
-            *short.point[0].free_symbols, *short.point[1].free_symbols
-        ) or not holds(short.exists, case.values)
+        for values in with_each_root(e, case.values):
+            point = np.array([complex(at(c, values).evalf(30)) for c in e.point])
+            place = np.append(point.real, judge.value)
+            is_feasible = not point.imag.any() and (point.real >= 0).all()
+            assert holds(e.exists, values) == (is_feasible and judge.exists(place)), e
+            if is_feasible:
+                judge_stability(e, values, place, judge.kind(place))
+                found.append(place)
+                named.add(e.short)
+    for short in {e.short for e in general.points if e.short} - named:
+        stars = sp.Tuple(*short.point).free_symbols
+        assert short.exists.has(*stars) or not holds(short.exists, case.values)
     for place in judge.equilibria() if general.complete else ():
         assert any(near(place, other) for other in found), f"missed {place}"
+
+
+def with_each_root(e, values):
+    if e.where is None:
+        return [values]
+    roots = sp.Poly(at(e.where, values)).nroots(30, 200)
+    return [values | {"z": z} for z in roots if z.is_real]
+
+
+def judge_stability(e, values, place, kind):
+    """Both the long condition and the short one must agree with the eigenvalues."""
+    if kind and e.stable != "undecided":
+        stable = e.stable == "always" if e.condition is None else holds(e.condition, values)
+        assert stable == (kind[1] != "unstable"), e
+    if e.short:
+        values = values | {str(c): sp.Float(v) for c, v in zip(e.short.point, place)}
+        assert holds(e.short.exists, values), e
+        assert not kind or holds(e.short.condition, values) == (kind[1] != "unstable"), e
 
 
 def at(expr, values):
