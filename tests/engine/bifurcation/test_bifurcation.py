@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import popmodels as pm
+from popmodels.engine.bifurcation import meetings
+from popmodels.notebook.bifurcation_tables import describe_diagram
 
 
 def test_a_neutral_saddle_beside_a_fold_is_no_bifurcation():
@@ -118,3 +120,55 @@ def test_an_exchange_of_stability_on_an_axis_where_the_model_ends(power):
     assert [b.kind for b in others] == ["fold"] * (power == "3/2")  # at 0.50014
     assert (found.kind, found.point, found.degenerate) == ("transcritical", (0, 2), False)
     assert found.value == pytest.approx(0.5)
+
+
+def test_two_folds_that_the_usual_seeds_straddle():
+    """A stirred tank: at rest y = kx and D = x exp(-y)/(1 - x), which turns at kx(1 - x) = 1."""
+    tank = pm.read_model("x' = -x + D*(1 - x)*exp(y); y' = -1.74*y + 7.06*D*(1 - x)*exp(y)")
+    k = 7.06 / 1.74
+    x = np.sort(np.roots([k, -k, 1]))[::-1]
+    found = pm.vary(tank, "D", 0.13, 0.16).bifurcations
+    assert [b.kind for b in found] == ["fold", "hopf", "fold", "hopf"]
+    assert [b.value for b in found[::2]] == pytest.approx(x * np.exp(-k * x) / (1 - x))
+    assert not any(b.degenerate for b in found)
+
+
+@pytest.mark.parametrize(("capacity", "double_zero"), [(2, True), (2.001, False)])
+def test_a_fold_with_two_zero_eigenvalues_is_degenerate(capacity, double_zero):
+    model = pm.read_model("x' = x*(1 - x/K) - x*y/(1 + x^2); y' = y*(x/(1 + x^2) - d)")
+    fold = pm.vary(model.at(K=capacity), "d", 0.3, 0.6).bifurcations[-1]
+    assert (fold.kind, fold.value) == ("fold", 0.5)
+    assert fold.degenerate == fold.double_zero == double_zero
+
+
+@pytest.mark.parametrize(("shift", "feasible"), [(1, True), (-1, False)])
+def test_a_hopf_point_with_a_negative_species_is_not_feasible(shift, feasible):
+    text = "x' = a*u - y - u^3; y' = u".replace("u", f"(x - {shift})")
+    diagram = pm.vary(pm.read_model(text), "a", -1, 1)
+    [hopf] = diagram.added_to({})["bifurcations"]
+    assert (hopf["kind"], hopf["point"], hopf["feasible"]) == ("hopf", (shift, 0), feasible)
+    [row] = describe_diagram(diagram, str)[1]
+    assert ("not feasible" in row[2]) != feasible
+
+
+def test_a_center_is_not_presented_as_the_birth_of_a_cycle():
+    """The trace ax - y/2 is zero at a = 1, where the model has a first integral."""
+    model = pm.read_model("x' = x*(1 + a*x - y); y' = y*(-1 + 2*x - y/2)")
+    diagram = pm.vary(model, "a", 0.1, 1.9)
+    [b] = diagram.bifurcations
+    assert (b.value, b.center, b.degenerate) == (pytest.approx(1), True, True)
+    assert describe_diagram(diagram, str)[1][0][0].startswith("center")
+
+
+def test_a_degenerate_hopf_point_that_bears_a_cycle_is_no_center():
+    model = pm.read_model("x' = a*x - y - x^5; y' = x")
+    [b] = pm.vary(model, "a", -1, 1).bifurcations
+    assert (b.direction, b.center) == ("degenerate", False)
+
+
+def test_a_false_bifurcation_is_withdrawn(monkeypatch):
+    false = meetings.Bifurcation("hopf", 0.25, (0.5, 0.0))
+    monkeypatch.setattr(meetings, "_name", lambda *_: false)
+    diagram = pm.vary(pm.read_model("x' = x*(1 - x) - h; y' = -y"), "h", 0.1, 1)
+    assert (diagram.bifurcations, diagram.complete) == ((), False)
+    assert "a numerical check failed at h = 0.25" in describe_diagram(diagram, str)[2][0]
