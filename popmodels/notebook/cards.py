@@ -1,11 +1,10 @@
 """Verdicts and slips in Markdown, for the notebooks, the errata page and the report alike."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from .markdown import table_text
+from .prose import listed, quote, sentence, table_text
 
 Record = Mapping[str, Any]  # one entry of claims.json
 SIGNS = {"confirmed": "✓", "conditional": "△", "refuted": "✗", "undecided": "?"}
@@ -61,10 +60,12 @@ def kinds(records: Iterable[Record]) -> dict[str, int]:
 
 def slips_text(records: Sequence[Record]) -> str:
     counts = kinds(records)
-    if (total := sum(counts.values())) <= 1:
-        return f"1 slip, a {min(counts)}" if total else "No slip"
-    *others, last = (count(number, name) for name, number in counts.items())
-    return f"{total} slips: " + " and ".join(filter(None, [", ".join(others), last]))
+    total = sum(counts.values())
+    if total == 0:
+        return "No slip"
+    if total == 1:
+        return f"1 slip, a {min(counts)}"
+    return f"{total} slips: {listed([count(number, name) for name, number in counts.items()])}"
 
 
 def badge(record: Record) -> str:
@@ -78,139 +79,212 @@ def only_when(condition: str) -> str:
     return f"add the condition: {condition}"
 
 
-def _heading(record: Record) -> str:
-    return f"{badge(record)} · {record['where']} · `{record['id']}`"
+def statement(record: Record) -> str:
+    """The claim as a sentence, after any hypothesis of its own."""
+    words = sentence(record["statement"])
+    return f"If {record['case']}: {words}" if record.get("case") else words
+
+
+def _found(record: Record) -> Record:
+    """The record, worded as a result if the notebook has no sentence of its own for it."""
+    if record["statement"] == record["checked"] and record.get("found"):
+        return {**record, "statement": record["found"]}
+    return record
+
+
+def remedy(record: Record) -> str:
+    """What is true in place of an erratum, in a sentence or two."""
+    sentences = []
+    if record["condition"]:
+        condition = record.get("condition_in_words") or record["condition"]
+        sentences.append(f"It holds exactly when {condition}.")
+    if record["correction"] not in (None, only_when(record["condition"])):
+        sentences.append(sentence(record["correction"]))
+    return " ".join(sentences)
 
 
 def _items(lines: Mapping[str, str | None]) -> str:
-    return "\n".join(f"- *{heading}:* {text}" for heading, text in lines.items() if text)
+    return "\n".join(f"- *{label}:* {text}" for label, text in lines.items() if text)
 
 
-def _steps(certificate: str | None) -> str:
-    """A long certificate as a list: its cases, and under them its named steps."""
-    text, cases = re.subn(r"(?:^| )(?=Where \$)", "\n  - ", certificate or "")
-    return re.sub(r"(?:^| )(?=\*[A-Z][a-z ]+\.\*)", "\n    - " if cases else "\n  - ", text)
-
-
-def _quote(*paragraphs: str | None) -> str:
-    text = "\n\n".join(filter(None, paragraphs))
-    return "\n".join(f"> {line}".rstrip() for line in text.splitlines())
-
-
-def _grounds(record: Record, brief: bool) -> dict[str, str | None]:
-    """What a verdict rests on, by label. Only a formula as printed is called the paper's.
-
-    A `brief` card leaves out the hypotheses of its section, and a test that it has words for.
-    """
-    printed, rebuilt, test = record.get("printed"), record.get("reconstructed"), record["checked"]
-    says = record["statement"] if record["statement"] != test else None
-    worded = says or printed or rebuilt
-    only_lacks_condition = record["correction"] == only_when(record["condition"])
-    return {
-        "The paper has": printed,
-        "Our reconstruction": rebuilt,
-        "In our words": says if worded else test,
-        "Our test": test if worded and not brief and test != printed else None,
-        "Assuming": record["case" if brief else "given"],
-        "Our reading": record.get("reading"),
-        "True exactly when": record["condition"],
-        "Correction": None if only_lacks_condition else record["correction"],
-        "Certificate": "" if brief and "repeats" in record else _steps(record.get("certificate")),
-    }
+def _certificate(record: Record) -> str:
+    """The certificate as a nested list: its cases, and under each its named steps."""
+    if not record.get("proof"):
+        return record.get("certificate") or ""
+    lines = [""]
+    for case in record["proof"]:
+        indent = "  "
+        if case["heading"]:
+            lines.append(f"  - {case['heading']}")
+            indent = "    "
+        for step in case["steps"]:
+            name = f"*{step['name']}.* " if step["name"] else ""
+            lines.append(f"{indent}- {name}{step['text']}")
+    return "\n".join(lines)
 
 
 def _readings(records: Iterable[Record]) -> str:
-    readings = dict.fromkeys(filter(None, (record.get("own_reading") for record in records)))
+    """What we assumed or reconstructed for these claims, beyond their section's reading."""
+    readings = dict.fromkeys(r["own_reading"] for r in records if r.get("own_reading"))
     return f"*Our reading:* {' '.join(readings)}" if readings else ""
 
 
-def _ids(records: Iterable[Record]) -> str:
-    return ", ".join(f"`{record['id']}`" for record in records)
-
-
 def full_cards(records: Iterable[Record]) -> str:
-    """Everything that is known of each claim."""
-    found = []
-    for record in records:
-        evidence = {"Counterexample" if is_erratum(record) else "Why": record["evidence"]}
-        found.append(_quote(_heading(record), _items(_grounds(record, brief=False) | evidence)))
-    return "\n\n".join(found)
+    """Everything that is known of each claim. Only a formula as printed is called the paper's."""
+    return "\n\n".join(map(_full_card, records))
 
 
-def _line(record: Record) -> str:
-    case = f"if {record['case']}" if record["case"] else ""
-    plain = record["where"] == FINDING or record["statement"] == record["printed"]
-    words = record["statement"] if plain else f"*in our words:* {record['statement']}"
-    return " · ".join(filter(None, [_heading(record), case, words]))
+def _full_card(record: Record) -> str:
+    test = record["checked"]
+    lacks_only_a_condition = record["correction"] == only_when(record["condition"])
+    details = {
+        "The paper prints": record.get("printed"),
+        "Our reconstruction": record.get("reconstructed"),
+        "In our words": None if record["statement"] == test else record["statement"],
+        "Our test": None if test == record.get("printed") else test,
+        "Assuming": record["given"],
+        "Our reading": record.get("reading"),
+        "True exactly when": record["condition"],
+        "Correction": None if lacks_only_a_condition else record["correction"],
+        "Certificate": _certificate(record),
+        "Counterexample" if is_erratum(record) else "Why": record["evidence"],
+    }
+    return quote(f"{badge(record)} · {record['where']}", _items(details))
+
+
+def _is_equation(place: str) -> bool:
+    """Whether a place is the number of an equation, such as (2.13)."""
+    return place.startswith("(")
 
 
 def verdict_line(record: Record) -> str:
-    """A claim that is no erratum in one line, with any certificate or doubt under it."""
-    notes = {"Certificate": _grounds(record, brief=True)["Certificate"], "Why": record["evidence"]}
-    return _quote(_line(record), _readings([record]), _items(notes))
+    """A claim that is no erratum, with any certificate or doubt under it."""
+    notes = {
+        "Certificate": None if "repeats" in record else _certificate(record),
+        "Note" if record["verdict"] == "confirmed" else "Why": record["evidence"],
+    }
+    line = f"{badge(record)} · {record['where']} · {statement(_found(record))}"
+    return quote(line, _readings([record]), _items(notes))
 
 
-def shared_line(records: Sequence[Record]) -> str:
-    """Routine confirmations by their ids, each with any hypothesis of its own."""
-    worded = [record for record in records if record["statement"] != record["checked"]]
-    lines: dict[str, str] = {}
-    for record in (record for record in records if record not in worded):
-        verdict, case = badge(record), f" if {record['case']}" if record["case"] else ""
-        equation = f" {record['where']}" if record["where"].startswith("(") else ""
-        lines[verdict] = f"{lines.get(verdict, verdict)} · `{record['id']}`{equation}{case}"
-    return _quote(*lines.values(), *map(_line, worded), _readings(records))
+def verdict_list(records: Sequence[Record]) -> str:
+    """Confirmations without their certificates: what each found, under the verdict they share."""
+    paragraphs = []
+    for verdict in dict.fromkeys(map(badge, records)):
+        group = [record for record in records if badge(record) == verdict]
+        if len(group) == 1:
+            paragraphs.append(f"{verdict} · {group[0]['where']} · {statement(_found(group[0]))}")
+            continue
+        places = {record["where"] for record in group if not _is_equation(record["where"])}
+        shared = places.pop() if len(places) == 1 else None
+        paragraphs.append(f"{verdict} · {shared}" if shared else verdict)
+        paragraphs.append("\n".join(_bullet(record, shared) for record in group))
+    return quote(*paragraphs, _readings(records))
 
 
-def _case(record: Record, first: Record) -> str:
+def _bullet(record: Record, shared_place: str | None) -> str:
+    words = statement(_found(record))
+    if _is_equation(record["where"]):
+        return f"- {words.removesuffix('.')}, as in {record['where']}."
+    if record["where"] == shared_place:
+        return f"- {words}"
+    return f"- {record['where']} · {words}"
+
+
+def _own_hypotheses(record: Record, first: Record) -> str:
     """A row's own hypotheses, and those of its section that the first claim does not have."""
-    shared = set(first["given"].split("; ")) - set(record.get("case", "").split("; "))
+    shared = set(first["given"].split("; ")) - set(first.get("case", "").split("; "))
     return "; ".join(given for given in record["given"].split("; ") if given not in shared)
 
 
-def _rows(records: Sequence[Record], first: Record) -> str:
-    places = [record["where"] for record in records]
-    columns = {
-        "Claim": [_ids([record]) for record in records],
-        "Place": places if set(places) != {first["where"]} else [],
-        "Case": [_case(record, first) for record in records],
-        "In our words": [record["statement"] for record in records],
-        "True exactly when": [record["condition"] or "" for record in records],
-        "Correction": ["" if r["condition"] else r["correction"] or "" for r in records],
-        "Verdict": [badge(record) for record in records],
-    }
+def _table(columns: Mapping[str, Sequence[str]]) -> str:
+    """A table of those columns that have something in them."""
     filled = {heading: cells for heading, cells in columns.items() if any(cells)}
-    return table_text(list(filled), zip(*filled.values())) if records else ""
+    return table_text(list(filled), zip(*filled.values()))
 
 
 def verdict_table(records: Sequence[Record]) -> str:
-    """Claims as rows."""
-    return f"{_rows(records, records[0])}\n\n{_readings(records)}".strip()
+    """Confirmations as rows, one for each case."""
+    columns = {
+        "Place": [record["where"] for record in records],
+        "Case": [_own_hypotheses(record, records[0]) for record in records],
+        "What happens": [sentence(_found(record)["statement"]) for record in records],
+        "Verdict": [badge(record) for record in records],
+    }
+    return f"{_table(columns)}\n\n{_readings(records)}".strip()
 
 
 def slip_card(errata: Sequence[Record], brief: bool = False) -> str:
-    """One slip: its point in numbers, the first claim that it breaks, and the others as rows."""
+    """One slip: what the paper says, why that fails, one counterexample, and what is true.
+
+    The first claim that it breaks stands for the slip, and the others follow as rows. A `brief`
+    card stands in its notebook, which has stated the section's hypotheses already.
+    """
     first, *further = errata
-    mended = f"all {len(errata)} claims are" if further else "the claim is"
-    grounds = _grounds(first, brief) | {
-        "Consequence": first["consequence"],
-        "Repair": first.get("repair") and f"{first['repair']} Then {mended} confirmed.",
-    }
-    certificate = grounds.pop("Certificate")  # the errata page leaves it to the notebook
-    grounds["Certificate"] = certificate if brief else None
-    opening = [_heading(first), f"*Counterexample:* {first['evidence']}"]
+    verdict = badge(first)
     if first["severity"] or first.get("mistake"):
-        title = f"**{kind(errata).capitalize()}.** {first.get('mistake') or ''}"
-        opening = [title, *reversed(opening)]
-    return _quote(*opening, _items(grounds), _rows(further, first), _readings(further))
+        verdict += f" · **{kind(errata).capitalize()}.**"
+    reason = first.get("reason") or first.get("mistake") or ""
+    return quote(
+        what_the_paper_says(first),
+        f"{verdict} {reason}",
+        f"**Counterexample.** {sentence(first['evidence'])}",
+        _labelled("Correction", remedy(first)),
+        _labelled("What it changes", first["consequence"]),
+        _items(_small_print(errata, brief)),
+        _other_claims(further, first),
+        _readings(further),
+    )
 
 
-def ledger(claims: Sequence[Record], findings: Sequence[Record]) -> str:
-    """Every id: the confirmed by their basis, the errata by their slip, and then our findings."""
-    groups = [("The paper's claims", [record for record in claims if not is_erratum(record)])]
-    groups += [(f"{kind(slip).capitalize()}: {slip[0]['slip']}", slip) for slip in slips(claims)]
-    rows = [
-        (title, verdict, _ids(record for record in records if badge(record) == verdict))
-        for title, records in [*groups, ("Our findings, counted apart", findings)]
-        for verdict in dict.fromkeys(map(badge, records))
-    ]
-    return table_text(("Group", "Verdict", "Ids"), rows)
+def what_the_paper_says(record: Record) -> str:
+    """The claim as its author would know it: in words of ours, and by its printed formula."""
+    words = record.get("paper_says")
+    if not words and record["statement"] != record["checked"]:
+        words = statement(record)
+    printed = record.get("printed")
+    reconstructed = record.get("reconstructed")
+    if printed and not words:
+        return f"**The paper prints** · {record['where']} · {sentence(printed)}"
+    sentences = [f"*In our words:* {sentence(words or statement(record))}"]
+    if printed:
+        sentences.append(f"*It prints:* {sentence(printed)}")
+    if reconstructed:
+        sentences.append(f"*Its formula, as we reconstruct it:* {sentence(reconstructed)}")
+    return f"**The paper says** · {record['where']} · {' '.join(sentences)}"
+
+
+def _labelled(label: str, text: str | None) -> str:
+    return f"**{label}.** {text}" if text else ""
+
+
+def _small_print(errata: Sequence[Record], brief: bool) -> dict[str, str | None]:
+    """How we put the claim to the test, and the repair that we checked."""
+    first = errata[0]
+    opens_with_the_test = sentence(first["checked"]) in what_the_paper_says(first)
+    repair = None
+    if first.get("repair"):
+        mended = "the claim is" if len(errata) == 1 else f"all {len(errata)} claims are"
+        repair = f"{first['repair']} Then {mended} confirmed."
+    shows_certificate = brief and "repeats" not in first
+    return {
+        "Our test": None if opens_with_the_test else first["checked"],
+        "Assuming": first["case"] if brief else first["given"],
+        "Our reading": first.get("reading"),
+        "Repair": repair,
+        "Certificate": _certificate(first) if shows_certificate else None,
+    }
+
+
+def _other_claims(records: Sequence[Record], first: Record) -> str:
+    if not records:
+        return ""
+    places = [record["where"] for record in records]
+    columns = {
+        "Place": places if set(places) != {first["where"]} else [],
+        "Case": [_own_hypotheses(record, first) for record in records],
+        "The paper, in our words": [sentence(record["statement"]) for record in records],
+        "What is true": [remedy(record) for record in records],
+        "Verdict": [badge(record) for record in records],
+    }
+    return f"The same slip breaks {count(len(records), 'more claim')}:\n\n{_table(columns)}"

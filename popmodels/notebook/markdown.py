@@ -7,6 +7,7 @@ import sympy as sp
 from IPython.display import display
 
 from ..engine.algebra.typeset import math
+from .prose import table_text
 
 
 def emit(text: str, **metadata: Any) -> None:
@@ -16,26 +17,47 @@ def emit(text: str, **metadata: Any) -> None:
 
 
 def show(*rows: Any, **named: Any) -> None:
-    """Typeset formulas, one to a line: `show(f_u=expr)`, or `show((left, right))`."""
-    pairs = [*rows, *((sp.Symbol(name), value) for name, value in named.items())]
+    """Typeset formulas in a notebook, one to a line.
+
+    Parameters
+    ----------
+    *rows : formula or tuple
+        A SymPy formula, or a tuple of the sides of an equation. A side that is a string is LaTeX.
+    **named : formula
+        Each is shown as an equation, with its name on the left.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> import popmodels as pm
+    >>> x = sp.Symbol("x")
+    >>> pm.show(("f'(x)", sp.diff(x**2, x)), f_0=0)
+    {'text/markdown': "$\\\\displaystyle f'(x) = 2 x$...f_{0} = 0$"...
+    """
+    equations = [row if isinstance(row, tuple) else (row,) for row in rows]
+    equations += [(sp.Symbol(name), value) for name, value in named.items()]
     lines = []
-    for pair in pairs:
-        sides = (
-            s if isinstance(s, str) else math(s).strip("$")
-            for s in (pair if isinstance(pair, tuple) else [pair])
-        )
+    for equation in equations:
+        sides = [side if isinstance(side, str) else math(side).strip("$") for side in equation]
         lines.append("$\\displaystyle " + " = ".join(sides) + "$")
     emit("\n\n".join(lines))
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Display a table. A cell is Markdown if it is a string, and a formula otherwise."""
-    emit(table_text(header, rows))
+    """Display a table in a notebook.
 
+    Parameters
+    ----------
+    header : sequence of str
+        The heading of each column, in Markdown.
+    rows : iterable of sequences
+        The cells of each row. A string is Markdown, and anything else is typeset as a formula.
 
-def table_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    cells = [[c if isinstance(c, str) else math(c) for c in row] for row in rows]
-    lines = [header, [":--"] * len(header), *cells]
-    return "\n".join(
-        "| " + " | ".join(c.replace("|", r"\vert ") for c in line) + " |" for line in lines
-    )
+    Examples
+    --------
+    >>> import popmodels as pm
+    >>> pm.table(["Species", "Capacity"], [("hare", 40), ("lynx", 3)])
+    {'text/markdown': '| Species | Capacity |...| hare | $40$ |...| lynx | $3$ |'...
+    """
+    typeset = [[cell if isinstance(cell, str) else math(cell) for cell in row] for row in rows]
+    emit(table_text(header, typeset))

@@ -5,11 +5,15 @@ from typing import Any
 
 from sympy.logic.boolalg import Boolean
 
-from ..claims.decide import ClaimError, decide, hypotheses
-from ..claims.formulas import Claim
+from ..claims.decide import decide
+from ..claims.given import hypotheses
+from ..claims.parts import Claim, ClaimError
 from . import cards
 
+# Fields that a record's section or slip fills in, and that are otherwise null.
+OF_THE_SECTION = ("reconstructed", "reading", "own_reading", "topic")
 OF_THE_SLIP = ("slip", "kind", "mistake", "severity", "consequence", "repair")
+OF_THE_CARD = ("paper_says", "reason", "like", "condition_in_words")
 
 
 def require_mended(id: str, claim: Claim, mended: Claim | None, given: Any) -> None:
@@ -29,17 +33,19 @@ def judge(
     id: str, where: str, statement: str, claim: Claim, given: Any, remedy: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The record of a claim. `given` is a pair: its section's hypotheses, and its own."""
-    formula, assumed = hypotheses(given)
     arguments = dict(remedy)
-    if (otherwise := arguments.pop("otherwise", None)) is not None:
+    otherwise = arguments.pop("otherwise", None)
+    if otherwise is not None:
         if not isinstance(remedy.get("condition"), Boolean) or "correction" in remedy:
             raise ClaimError(f"{id}: `otherwise` needs an algebraic condition, and no correction.")
         arguments["correction"] = otherwise.when(~remedy["condition"])
     try:
-        decision = decide(claim, formula, **arguments)
+        decision = decide(claim, given, **arguments)
     except ClaimError as error:
         raise ClaimError(f"{id}: {error}") from None
-    correction = decision.correction or (decision.condition and cards.only_when(decision.condition))
+    correction = decision.correction
+    if decision.condition and not correction:
+        correction = cards.only_when(decision.condition)
     erratum = decision.verdict in ("conditional", "refuted")
     return {
         "id": id,
@@ -47,13 +53,15 @@ def judge(
         "statement": statement or decision.checked,
         "verdict": decision.verdict,
         "basis": decision.basis,
-        "given": assumed,
+        "given": hypotheses(given)[1],
         "case": hypotheses(given[1])[1],
         "checked": decision.checked,
+        "found": claim.sentence if decision.verdict == "confirmed" else None,
         "printed": decision.checked if all(part.verbatim for part in claim.parts) else None,
         "certificate": decision.certificate or None,
+        "proof": [case.to_json() for case in decision.proof],
         "condition": decision.condition or None,
         "correction": correction or None,
         "counterexample": dict(decision.counterexample) if erratum else None,
         "evidence": decision.evidence or None,
-    } | dict.fromkeys(["reconstructed", "reading", "own_reading", *OF_THE_SLIP])
+    } | dict.fromkeys([*OF_THE_SECTION, *OF_THE_SLIP, *OF_THE_CARD])

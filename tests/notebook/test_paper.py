@@ -53,7 +53,8 @@ def test_a_slip_is_explained_once_and_counted_once(paper, shown):
     assert [(r["verdict"], r["slip"]) for r in paper.claims.values()] == [("refuted", "rates")] * 2
     assert cards.slips_text(list(paper.claims.values())) == "1 slip, a wrong conclusion"
     [card] = shown
-    assert card.count("Counterexample") == 1 and "| `second` |" in card
+    assert card.count("Counterexample") == 1
+    assert "| $a < b$ and $x_{0} < y_{0}$ | $y$ stays ahead. |" in card
     assert [card.count(text) for text in ("The mistake.", "Its effect.", "Refuted")] == [1, 1, 2]
 
 
@@ -143,7 +144,7 @@ def test_the_kind_of_a_slip_follows_all_its_verdicts(paper, shown, severity, cla
             for number, formula in enumerate(claims):
                 paper.section("here").check(f"claim{number}", pm.holds(formula))
     assert {(r["kind"], r["severity"]) for r in paper.claims.values()} == {(kind, severity)}
-    assert shown[0].startswith(f"> **{kind.capitalize()}.** The mistake.")
+    assert f"**{kind.capitalize()}.** The mistake." in shown[0]
     assert shown == [shown[0]] * 2
 
 
@@ -163,34 +164,65 @@ def test_the_kind_of_a_slip_follows_all_its_verdicts(paper, shown, severity, cla
 def test_only_a_printed_formula_is_called_the_papers(paper, shown, claim, words, quoted):
     paper.section("here").check("one", claim, **words)
     for card in (shown[0], cards.slip_card([paper.claims["one"]])):
-        assert re.findall(r"The paper has:\* (.*)", card) == [quoted] * bool(quoted)
-        assert ("Our reconstruction" in card) == ("reconstructed" in words)
+        formulas = re.findall(r"(?:prints\*\* · here ·|It prints:\*) (.*)\.", card)
+        assert formulas == ([quoted] if quoted else [])
+        assert ("as we reconstruct it" in card) == ("reconstructed" in words)
 
 
-def test_an_erratum_outside_a_slip_opens_with_its_verdict(paper, shown):
-    paper.section("here").check("one", pm.equal(a, b))
-    assert shown[0].startswith("> **✗ Refuted**")
+def test_a_card_gives_the_paper_then_the_reason_a_counterexample_and_the_correction(paper, shown):
+    words = {"says": "The first stays ahead.", "reason": "It dies faster."}
+    with paper.slip("name", "substantive", "The mistake.", "Its effect.", **words):
+        paper.section("Table 1").cases(table(a, b), DECAY.outcome)
+    [card] = shown
+    assert card.startswith("> **The paper says** · Table 1 · *In our words:* The first stays")
+    places = [card.index(text) for text in ("It dies faster.", "Counterexample", "Correction")]
+    assert places == sorted(places)
 
 
-def test_routine_confirmations_share_a_line_that_keeps_their_hypotheses(paper, shown):
+def test_an_erratum_outside_a_slip_opens_with_the_paper_too(paper, shown):
+    paper.section("here").check("one", pm.equal(a, b, "$c$"))
+    assert shown[0].startswith("> **The paper prints** · here · $c = a$.")
+    assert "**✗ Refuted**" in shown[0]
+
+
+def test_a_minor_slip_has_the_released_grade_in_its_record(paper):
+    with paper.slip("name", "minor", "The mistake.", "Its effect."):
+        paper.section("here").check("one", pm.holds(a > b))
+    assert paper.claims["one"]["severity"] == "misprint"
+
+
+def test_routine_confirmations_share_a_list_that_says_what_each_found(paper, shown):
     section = paper.section("here")
     with paper.routine():
-        section.check("one", pm.equal(a, a))
+        section.check("one", pm.eigenvalues([-a, -b], DECAY.matrix), "(2.13)")
         section.check("two", pm.holds(a**2 > b**2), given=a > b)
         section.check("three", pm.equal(a, b))
         section.check("four", pm.equal(b, b), says="It is so.")
-    assert "Refuted" in shown[0] and "`three`" in shown[0]
-    assert shown[1].split("\n>\n") == [
-        "> **✓ Confirmed** (proved) · `one` · `two` if $a > b$",
-        "> **✓ Confirmed** (proved) · here · `four` · *in our words:* It is so.",
+    assert "Refuted" in shown[0]
+    assert shown[1].splitlines() == [
+        "> **✓ Confirmed** (proved) · here",
+        ">",
+        "> - The eigenvalues are $- a$ and $- b$, as in (2.13).",
+        "> - If $a > b$: $a^{2} > b^{2}$.",
+        "> - It is so.",
     ]
+
+
+def test_the_closing_table_states_each_claim_under_its_topic(paper, shown):
+    paper.section("section 1", topic="Order").check("one", pm.holds(a > b), condition=a > b)
+    paper.section("section 2", topic="Sums").check("two", pm.holds(a + b > a), says="Sums grow.")
+    paper.summary([], None, "Most is right.")
+    table = shown[-1]
+    assert "| section 1 | $a > b$. **Correction:** It holds exactly when $a > b$. |" in table
+    assert table.index("**Order**") < table.index("**Sums**") < table.index("Sums grow.")
+    assert "`" not in table
 
 
 def test_a_row_names_the_hypotheses_that_the_first_claim_lacks(paper, shown):
     with paper.slip("name", "substantive", "The mistake.", "Its effect."):
         paper.section("case A", given=a > b).check("one", pm.equal(a, b), given=x0 > y0)
         paper.section("case B", given=a < b).check("two", pm.equal(a, b), given=x0 > y0)
-    assert "| `two` | case B | $a < b$; $x_{0} > y_{0}$ |" in shown[-1]
+    assert "| case B | $a < b$; $x_{0} > y_{0}$ |" in shown[-1]
 
 
 def test_a_case_takes_its_counterexample_from_the_examples(paper):
