@@ -1,0 +1,180 @@
+"""What a paper says about the reader's values, worked out from the claims of its notebook."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import sympy as sp
+
+from ..claims.at_values import Outcome, at_values
+from ..claims.given import hypotheses
+from ..engine.algebra.typeset import math
+from . import cards
+from .cards import Record
+from .paper import Paper
+from .prose import quote, sentence, table_text
+from .scope import Made, Yours
+
+HERE = {True: "**✓ Holds**", False: "**✗ Fails**", None: "**? Undecided**"}
+
+
+@dataclass(frozen=True)
+class Tested:
+    """One claim of the paper, at the reader's values."""
+
+    record: Record
+    made: Made
+    outcome: Outcome
+    conditions: list[sp.Basic]  # those of its hypotheses that the values decide
+
+    @property
+    def is_example(self) -> bool:
+        """Whether it is made at particular numbers."""
+        return any(isinstance(c, sp.Eq) and c.rhs.is_number for c in self.conditions)
+
+    @property
+    def is_general(self) -> bool:
+        """Whether it holds whatever the values."""
+        return self.record["verdict"] == "confirmed" and not self.conditions
+
+
+def claims_at(paper: Paper, yours: Yours) -> list[Tested]:
+    """Each claim that speaks of the reader's model, whether or not the values meet its case."""
+    tested = []
+    for id, made in paper._made.items():
+        if not made.scope.covers(yours.regime):
+            continue
+        record = paper.claims[id]
+        values = made.scope.values(yours)
+        outcome = at_values(made.claim, made.given, values, record["verdict"] == "confirmed")
+        if outcome.depends:
+            tested.append(Tested(record, made, outcome, _conditions(made, set(values))))
+    return tested
+
+
+def _conditions(made: Made, names: set[str]) -> list[sp.Basic]:
+    """The hypotheses that single out a case of the named symbols.
+
+    Others define an abbreviation, or only keep a denominator from zero.
+    """
+    formula = sp.And(hypotheses(made.given)[0])
+    candidates = list(sp.And.make_args(formula))
+    for part in made.claim.parts:
+        candidates += sp.And.make_args(part.given)
+    return [c for c in candidates if _singles_out_a_case(c, names)]
+
+
+def _singles_out_a_case(hypothesis: sp.Basic, names: set[str]) -> bool:
+    symbols = {symbol.name for symbol in hypothesis.free_symbols}
+    if isinstance(hypothesis, sp.Ne) or not symbols:
+        return False
+    if isinstance(hypothesis, sp.Eq):
+        return symbols <= names
+    return bool(symbols & names)
+
+
+def claims_json(tested: Sequence[Tested]) -> list[dict[str, Any]]:
+    """The field `claims` of scenario.json."""
+    applying = [claim for claim in tested if claim.outcome.applies]
+    return [{"id": claim.record["id"], "holds": claim.outcome.holds} for claim in applying]
+
+
+def describe_claims(tested: Sequence[Tested], yours: Yours) -> str:
+    """The slips that bite, then the cases that the values are in, then all the rest in a line."""
+    applying = [claim for claim in tested if claim.outcome.applies]
+    failing = [claim for claim in applying if claim.outcome.holds is False]
+    general = [claim for claim in applying if claim.is_general]
+    cases = [c for c in applying if c.outcome.holds is not False and not c.is_general]
+    paragraphs = _slips(failing)
+    if cases:
+        paragraphs += ["**The cases of the paper that you are in**", _case_table(cases)]
+    paragraphs += _uncovered(tested, yours)
+    if general:
+        paragraphs.append(_general(general))
+    return "\n\n".join(paragraphs)
+
+
+def _slips(failing: Sequence[Tested]) -> list[str]:
+    """One paragraph for each slip that bites, the gravest first."""
+    if not failing:
+        return ["**None of the paper's slips bites at your values.**"]
+    by_slip: dict[str, list[Tested]] = {}
+    for claim in failing:
+        by_slip.setdefault(claim.record["slip"] or claim.record["id"], []).append(claim)
+    slips = sorted(by_slip.values(), key=lambda claims: _gravity(claims[0].record))
+    return ["**Where the paper is wrong at your values**", *map(_bite, slips)]
+
+
+def _gravity(record: Record) -> int:
+    kind = record["kind"]
+    return cards.KINDS.index(kind) if kind else 0
+
+
+def _bite(claims: Sequence[Tested]) -> str:
+    """What the paper predicts and what is true, for each claim that one slip breaks here."""
+    kind = claims[0].record["kind"] or "fails here"
+    paragraphs = [f"**✗ {kind.capitalize()}.** {claims[0].record['mistake'] or ''}"]
+    for claim in claims:
+        prediction = f"- *The paper ({claim.record['where']}):* {_words(claim)}"
+        truth = f"- *At your values:* {sentence(claim.outcome.evidence)}"
+        paragraphs.append(f"{prediction}\n{truth}")
+    return quote(*paragraphs)
+
+
+def _words(claim: Tested) -> str:
+    """The claim in words. If it has cases inside it, only those that apply."""
+    record = claim.record
+    if record["statement"] == record["checked"] and claim.outcome.said:
+        record = {**record, "statement": claim.outcome.said}
+    return cards.statement(record)
+
+
+def _case_table(claims: Sequence[Tested]) -> str:
+    rows = []
+    for claim in claims:
+        record = claim.record
+        words = _words(claim)
+        if cards.is_erratum(record) and claim.outcome.holds:
+            words += " That fails for other values, but not for yours."
+        if claim.outcome.holds is None:
+            words += f" {sentence(claim.outcome.evidence)}"
+        if record["topic"]:
+            words = f"*{record['topic']}.* {words}"
+        rows.append((record["where"], words, HERE[claim.outcome.holds]))
+    return table_text(("Place", "The claim, in our words", "At your values"), rows)
+
+
+def _uncovered(tested: Sequence[Tested], yours: Yours) -> list[str]:
+    """A sentence for each state whose cases all miss the values, or one for the whole paper."""
+    cases = [claim for claim in tested if claim.conditions and not claim.is_example]
+    sentences = []
+    for state, group in groupby(cases, lambda claim: claim.made.scope.state_at(yours)):
+        about_the_start = [claim for claim in group if claim.made.scope.linear and state]
+        if about_the_start and not any(claim.outcome.applies for claim in about_the_start):
+            sentences.append(_misses(about_the_start[0], state, yours))
+    if cases and not any(claim.outcome.applies for claim in cases):
+        sentences.insert(0, "**No case of the paper covers your values.**")
+    return list(dict.fromkeys(sentences))
+
+
+def _misses(claim: Tested, state: Sequence[sp.Expr], yours: Yours) -> str:
+    opening = f"No case in {claim.record['where']} covers your values"
+    if any(coordinate < 0 for coordinate in state):
+        return f"{opening}: that state has a negative population."
+    departure = tuple(now - rest for now, rest in zip(yours.start, state))
+    if all(coordinate > 0 for coordinate in departure):
+        return f"{opening}."
+    return (
+        f"{opening}: your start departs from that state by {_decimals(departure)}, "
+        "and we read its cases for positive departures."
+    )
+
+
+def _decimals(point: Sequence[sp.Expr]) -> str:
+    return math(tuple(sp.Float(c, 4) if not c.is_Integer else c for c in point))
+
+
+def _general(claims: Sequence[Tested]) -> str:
+    verb = "holds" if len(claims) == 1 else "hold"
+    return f"{cards.count(len(claims), 'other claim')} {verb} for all values, and so for yours."
