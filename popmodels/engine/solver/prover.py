@@ -13,23 +13,26 @@ from ..algebra.balls import is_real_number, sign
 from ..algebra.expressions import Undecided
 from .domain import ForAll, declared, defined, guarded, nonzero
 from .smtlib import Script
-from .solver import Value, solve
+from .solver import MOST_COUNTED, Value, solve
 
 __all__ = ["ForAll", "Undecided", "declared", "defined", "nonzero"]  # also used from here
 
 Values = dict[sp.Symbol, sp.Expr]
 # Efforts are Z3's count of steps, which unlike its time is the same on every machine.
-STEPS_PER_SECOND = 1_000_000  # roughly, on a laptop; hard questions take from a tenth to ten times
+STEPS_PER_SECOND = 200_000  # on a laptop, when steps are slow: most are ten times as quick
 EFFORT = 30 * STEPS_PER_SECOND
-# For a question whose answer can be done without. Of those that five times as many steps would
-# prove, it loses 2%; but past it, single steps on an ordinary model can take minutes.
-BRIEF = 60_000
+BRIEF = STEPS_PER_SECOND  # for a question whose answer can be done without
 GUESSES = 100  # tried by substitution where Z3 knows a formula only in part
 _READABLE = [
     sp.Rational(n) for n in (1, 2, 3, 4, 5, 6, "1/2", 10, "1/3", "1/4", "1/10", 100, 0, -1, -2, -3)
 ]
 _KINDS: tuple[str, ...] = ("positive", "nonnegative", "negative", "nonpositive", "nonzero")
 _KINDS += ("integer", "even", "odd", "prime")
+
+
+def effort_for(seconds: float) -> int:
+    """The steps that a laptop takes in about so many seconds, which may be infinite."""
+    return max(1, int(min(seconds * STEPS_PER_SECOND, MOST_COUNTED)))
 
 
 def for_all(variables: Iterable[sp.Symbol], formula: Boolean) -> Boolean:

@@ -1,21 +1,43 @@
 """One question to Z3, whose answer depends on nothing but the question.
 
-Each has a context of its own, since a used one keeps state, and a shared one crashes threads. It is
-limited by Z3's count of steps, never by time. It runs in a thread of its own, so that Ctrl-C and
-the last-resort clock reach the caller: Z3 would lose them, or its destructors would.
+Its work is limited by counts, never by time, so that a slow machine gives the same answer. But a
+step of Z3's costs more as its numbers and polynomials grow, up to minutes. So only the first few
+steps are taken in this process, and they answer most questions. The others go to a new process,
+in which Z3's memory can be limited as well. That bounds the cost of a step.
 """
 
+import json
+import math
+import os
+import re
+import signal
+import subprocess
+import sys
 import threading
 from concurrent.futures import Future
-from typing import Any, NamedTuple
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 import z3
 
 from ..algebra.expressions import Undecided
+from . import question as program
+from .question import Question, Reply, reply_of, solver_for
 
+FIRST_STEPS = 10_000  # within which a step is still cheap: stalls were seen from 15,000 on
+LONG_NUMBER = re.compile(r"\d{100}")  # with one of these, not even the first steps are cheap
+MOST_COUNTED = 2**32 - 1  # Z3's limits wrap around past this
+# Time grows with about the square of memory. A brief question gets 1 MB, and nearly all that Z3
+# can answer need under half of that.
+STEPS_PER_SQUARE_MEGABYTE = 1_500_000
+# Factoring can toil in little memory. These allow it about as long as the other limits allow.
+LEAST_ALLOCATIONS = 5_000_000
+ALLOCATIONS_PER_STEP = 20
 GLANCE = 0.02  # seconds between the caller's chances to be interrupted
-PATIENCE = 1.0  # seconds to wait for an interrupted Z3, which can be deaf for minutes
+# Exit statuses that are not Z3's doing: an error in Python, or a signal from outside (9 is KILL).
+FOREIGN_EXITS = (1, -signal.SIGINT, -signal.SIGTERM, -9)
 # A context takes 16 MB. glibc returns that to the system after each question, and fetching it again
 # takes longer than most answers, unless it has once seen a larger block freed. This is that block.
 bytes(24 << 20)
@@ -28,60 +50,82 @@ class Value(NamedTuple):
 
 def solve(script: str, quantified: bool, effort: int, wanted: str = "") -> list[Value] | None:
     """None if nothing satisfies an SMT-LIB script. Otherwise the value of any `wanted` name."""
-    contexts: list[Any] = []
-    asked: Future[list[Value] | str | None] = Future()
+    question = Question(script, quantified, min(effort, MOST_COUNTED), wanted)
+    reply = _reply(question)
+    if reply.verdict == "unknown":
+        raise Undecided(f"Z3 gave up, at its limits of {question.steps:,} steps and of memory")
+    if reply.verdict == "unsat":
+        return None
+    return [Value(_number(reply), reply.term)] if wanted else []
+
+
+@lru_cache(maxsize=1024)  # formulas that differ only in their names make the same script
+def _reply(question: Question) -> Reply:
+    if not LONG_NUMBER.search(question.script):
+        reply = _in_a_thread(question._replace(steps=min(question.steps, FIRST_STEPS)))
+        if reply.verdict != "unknown" or question.steps <= FIRST_STEPS:
+            return reply
+    return _in_a_process(question)
+
+
+def _in_a_thread(question: Question) -> Reply:
+    """The caller only waits, so Ctrl-C and the clock reach it: Z3's destructors would lose them.
+
+    The thread is then left to take its few steps. It has a context of its own, since a used one
+    keeps state, and a shared one crashes threads.
+    """
+    asked: Future[Reply] = Future()
 
     def work() -> None:
         try:
-            asked.set_result(_ask(contexts, script, quantified, effort, wanted))
+            solver = solver_for(question, z3.Context(), factoring=False)
+            asked.set_result(reply_of(solver, question.wanted))
         except Exception as error:
             asked.set_exception(error)
-        contexts.clear()
 
     worker = threading.Thread(target=work, daemon=True)
     worker.start()
-    try:
-        while worker.is_alive():
-            worker.join(GLANCE)
-    finally:
-        for context in contexts[:]:
-            context.interrupt()
-            worker.join(PATIENCE)
-    if isinstance(answer := asked.result(), str):
-        raise Undecided(f"Z3 gave up ({answer}) with a limit of {effort:,} steps")
-    return answer
+    while worker.is_alive():
+        worker.join(GLANCE)
+    return asked.result()
 
 
-def _ask(
-    contexts: list[Any], script: str, quantified: bool, effort: int, wanted: str
-) -> list[Value] | str | None:
-    """The answer, or Z3's reason for having none."""
-    contexts.append(context := z3.Context())
-    solver = _tactic(quantified, context).solver()
-    solver.set(rlimit=effort, ctrl_c=False)
-    solver.from_string(script)
-    if (answer := solver.check()) != z3.sat:
-        return None if answer == z3.unsat else str(solver.reason_unknown())
-    if not wanted:
-        return []
-    value = solver.model().eval(z3.Real(wanted, context), model_completion=True)
-    return [Value(_number(value), value.sexpr())]
+def _in_a_process(question: Question) -> Reply:
+    """The process is killed if the caller is interrupted, at whatever moment."""
+    megabytes = math.ceil(math.sqrt(question.steps / STEPS_PER_SQUARE_MEGABYTE))
+    allocations = min(LEAST_ALLOCATIONS + ALLOCATIONS_PER_STEP * question.steps, MOST_COUNTED)
+    request = json.dumps([question, megabytes, allocations])
+    command = [sys.executable, "-S", "-P", program.__file__]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+    pipe = subprocess.PIPE
+    with subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, text=True
+    ) as process:
+        try:
+            output, errors = _exchange(process, request)
+        finally:
+            process.kill()
+    if process.returncode in FOREIGN_EXITS:
+        raise ChildProcessError(f"Z3's process ended with status {process.returncode}. {errors}")
+    if process.returncode:
+        return Reply("unknown")
+    return Reply(*json.loads(output))
 
 
-def _tactic(quantified: bool, context: Any) -> Any:
-    """The steps of Z3's own qfnra-nlsat, less its factoring: stopped by a limit in the middle of
-    that, Z3 5.5 can corrupt its memory and crash."""
-    if quantified:
-        return z3.Then("simplify", "propagate-values", "nlqsat", ctx=context)
-    tidy = z3.With("simplify", elim_and=True, ctx=context)
-    no_division = z3.With("purify-arith", complete=False, ctx=context)
-    prepare = (tidy, no_division, "propagate-values", "solve-eqs", "elim-term-ite", no_division)
-    search = z3.With("nlsat", factor=False, ctx=context)
-    return z3.Then(*prepare, tidy, "tseitin-cnf-core", tidy, search, ctx=context)
+def _exchange(process: "subprocess.Popen[str]", request: str) -> tuple[str, str]:
+    """What the process prints. The clock can stop only a wait that is made of short ones."""
+    assert process.stdin
+    with suppress(BrokenPipeError):  # its exit status will say why
+        process.stdin.write(request + "\n")
+        process.stdin.flush()
+    while True:
+        with suppress(subprocess.TimeoutExpired):
+            return process.communicate(timeout=GLANCE)
 
 
-def _number(value: Any) -> sp.Expr:
-    if z3.is_rational_value(value):
-        return sp.Rational(value.as_fraction())
-    polynomial = sp.Poly([_number(c) for c in reversed(value.poly())], sp.Dummy())
-    return polynomial.sqf_part().real_roots()[value.index() - 1]
+def _number(reply: Reply) -> sp.Expr:
+    coefficients = [sp.Rational(text) for text in reply.coefficients]
+    if len(coefficients) == 2:
+        return -coefficients[1] / coefficients[0]
+    polynomial = sp.Poly(coefficients, sp.Dummy("z"))
+    return polynomial.sqf_part().real_roots()[reply.index]
