@@ -49,7 +49,8 @@ class Branches:
     def attracting(self) -> np.ndarray:
         """Which of the (k, n) equilibria attract."""
         trace, det = self.invariants
-        return np.where(self.exact == "", (trace < 0) & (det > 0), self.exact == ATTRACTING)
+        by_eigenvalues = (trace < 0) & (det > 0)
+        return np.where(self.exact == "", by_eigenvalues, self.exact == ATTRACTING)
 
 
 @lru_cache(maxsize=16)
@@ -78,21 +79,15 @@ def branches(
         return Branches(points, _jacobians(model, points, []), np.ones(1, bool), exact)
     found = generic_families(model)
     where, clear = _search(model, values, seeds) if found is None else _solve(model, found, values)
-    matrices, real = _jacobians(model, where, values), (where.imag == 0).all(axis=1)
-    (a, b), (c, d) = matrices.transpose(1, 2, 0, 3)
-    size, det = np.sqrt(abs(a) ** 2 + abs(d) ** 2 + abs(b * c)), a * d - b * c
-    largest = np.fmax.reduce(np.where(np.isfinite(size), size, 0), initial=0)
-    neutral = real & (det.real > 0) & (abs(a + d) <= SURE_SIGN * largest)
-    centers = neutral & (abs(a + d) <= NO_TRACE * size) & (neutral.any() and _conservative(model))
-    simple = (abs(det) > SURE_SIGN * size * largest) & (centers | ~neutral)
+    real = (where.imag == 0).all(axis=1)
+    matrices = _jacobians(model, where, values)
+    simple, centers = _simple_points(model, matrices, real)
     if found is None:
-        for nudge in KINK_NUDGES:
-            beside = where + nudge * (SURE_SIDE * abs(where) + np.finfo(float).tiny)
-            change = abs(_jacobians(model, beside, values) - matrices).max(axis=(1, 2))
-            simple &= ~(change > KINK * size)
+        simple &= ~_on_kinks(model, where, matrices, values)
         # A point without a Jacobian is not called stable, but (x/K)^p / x hides one at 0.
         powers = sp.Tuple(*model.rates).atoms(sp.Pow)
-        simple |= ~np.isfinite(size) & all(p.exp.is_number or p.base.is_Symbol for p in powers)
+        if all(p.exp.is_number or p.base.is_Symbol for p in powers):
+            simple |= ~np.isfinite(_sizes(matrices))
         simple |= np.isnan(where[:, 0])
     # The zeros of a shared factor are all curves if it is linear in a species.
     for factor in shared_factors(model):
@@ -106,6 +101,36 @@ def branches(
     return _checked(model, unchecked, values)
 
 
+def _sizes(matrices: np.ndarray) -> np.ndarray:
+    """The size of each Jacobian, by a measure that the species' units do not change."""
+    (a, b), (c, d) = matrices.transpose(1, 2, 0, 3)
+    return np.sqrt(abs(a) ** 2 + abs(d) ** 2 + abs(b * c))
+
+
+def _simple_points(
+    model: Model, matrices: np.ndarray, real: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The points whose stability rounding cannot change, and the centers."""
+    (a, b), (c, d) = matrices.transpose(1, 2, 0, 3)
+    trace = a + d
+    det = a * d - b * c
+    size = _sizes(matrices)
+    largest = np.fmax.reduce(np.where(np.isfinite(size), size, 0), initial=0)
+    neutral = real & (det.real > 0) & (abs(trace) <= SURE_SIGN * largest)
+    centers = np.zeros_like(neutral)
+    if neutral.any() and _conservative(model):
+        centers = neutral & (abs(trace) <= NO_TRACE * size)
+    is_regular = abs(det) > SURE_SIGN * size * largest
+    return is_regular & (centers | ~neutral), centers
+
+
+def _on_kinks(model: Model, points: np.ndarray, matrices: np.ndarray, values: Any) -> np.ndarray:
+    """The points beside which the Jacobian jumps."""
+    nudges = KINK_NUDGES[:, None] * (SURE_SIDE * abs(points) + np.finfo(float).tiny)
+    changes = [abs(_jacobians(model, points + nudge, values) - matrices) for nudge in nudges]
+    return (np.max(changes, axis=(2, 3)) > KINK * _sizes(matrices)).any(axis=0)
+
+
 def _checked(model: Model, found: Branches, values: Any) -> Branches:
     """`found` without the points to which the second opinion objects. Their cases are unclear."""
     branch, case = np.nonzero(np.isfinite(found.points).all(axis=1))
@@ -114,8 +139,8 @@ def _checked(model: Model, found: Branches, values: Any) -> Branches:
     objections = check_equilibria(model.species, model.rates, named, ROUGHEST)
     if not objections:
         return found
-    branch, case = branch[list(objections)], case[list(objections)]
-    points, jacobians, clear = found.points.copy(), found.jacobians.copy(), found.clear.copy()
+    branch, case = (indices[list(objections)] for indices in (branch, case))
+    points, jacobians, clear = map(np.copy, (found.points, found.jacobians, found.clear))
     points[branch, :, case] = np.nan
     jacobians[branch, :, :, case] = np.nan
     clear[case] = False
@@ -151,7 +176,9 @@ def _conservative(model: Model) -> bool:
 
 def _solve(model: Model, found: list[Family], values: Any) -> tuple[np.ndarray, np.ndarray]:
     """All the equilibria, complex ones too, and the cases in which each is plainly signed."""
-    n, points, on_axis = len(values[0]), [], []
+    n = len(values[0])
+    points = []
+    on_axis = []
     for family in found:
         lead, *rest = family.polynomial.all_coeffs()
         coefficients = vectorize(model.parameters, [c / lead for c in rest])(*values).T
@@ -169,33 +196,46 @@ def _solve(model: Model, found: list[Family], values: Any) -> tuple[np.ndarray, 
 
 def _search(model: Model, values: Any, seeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The roots of each pair of nullclines, and the cases with defined rates and few roots."""
-    pairs, n = list(product(*own_factors(model))), len(values[0])
-    rates, isolated = _compiled(model, model.rates), not shared_factors(model)
-    points, clear = np.full((MOST_ROOTS, 2, n), np.nan), np.ones(n, bool)
-    for begin in range(0, n if pairs else 0, SEARCHED_AT_ONCE):
-        part = slice(begin, begin + SEARCHED_AT_ONCE)
-        columns = [column[part] for column in values]
-        origin = np.zeros((2, 1, len(columns[0])))  # Newton's method cannot reach it at a cusp
-        origin = np.where((rates(*origin, *columns) == 0).all(axis=0) & isolated, origin, np.nan)
-        left = np.hstack([origin, *(_newton(model, pair, columns, seeds) for pair in pairs)])
-        unused = np.isfinite(rates(*left, *columns)).all(axis=0) & np.isfinite(left).all(axis=0)
-        rank = np.where((left >= 0).all(axis=0), 2, 1)  # feasible roots come first
-        for point in points:  # take each case's first unused root, and strike out its repeats
-            first = np.take_along_axis(left, (unused * rank).argmax(axis=0)[None, None], axis=1)
-            point[:, part] = np.where(unused.any(axis=0), first[:, 0], np.nan)
-            unused &= differs(left, first).any(axis=0)
-            if not unused.any():
-                break
-        somewhere = np.isfinite(rates(SEEDS[:, None], abs(SEEDS[:, None]), *columns)).all(axis=0)
-        clear[part] = ~unused.any(axis=0) & somewhere.any(axis=0)
+    n = len(values[0])
+    points = np.full((MOST_ROOTS, 2, n), np.nan)
+    clear = np.ones(n, bool)
+    if all(own_factors(model)):
+        for begin in range(0, n, SEARCHED_AT_ONCE):
+            part = slice(begin, begin + SEARCHED_AT_ONCE)
+            columns = [column[part] for column in values]
+            points[..., part], clear[part] = _search_some(model, columns, seeds)
     return points[~np.isnan(points).all(axis=(1, 2))], clear
+
+
+def _search_some(model: Model, values: Any, seeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`_search` for as many cases as fit in memory, with MOST_ROOTS places for each."""
+    n = len(values[0])
+    rates = _compiled(model, model.rates)
+    origin = np.zeros((2, 1, n))  # Newton's method cannot reach it at a cusp
+    is_root = (rates(*origin, *values) == 0).all(axis=0) & (not shared_factors(model))
+    ends = [_newton(model, pair, values, seeds) for pair in product(*own_factors(model))]
+    roots = np.hstack([np.where(is_root, origin, np.nan), *ends])
+    unused = np.isfinite(rates(*roots, *values)).all(axis=0) & np.isfinite(roots).all(axis=0)
+    rank = np.where((roots >= 0).all(axis=0), 2, 1)  # feasible roots come first
+    points = np.full((MOST_ROOTS, 2, n), np.nan)
+    for point in points:  # take each case's best unused root, and strike out its repeats
+        index = np.where(unused, rank, 0).argmax(axis=0)
+        best = np.take_along_axis(roots, index[None, None], axis=1)
+        point[:] = np.where(unused.any(axis=0), best[:, 0], np.nan)
+        unused &= differs(roots, best).any(axis=0)
+        if not unused.any():
+            break
+    is_defined = np.isfinite(rates(SEEDS[:, None], abs(SEEDS[:, None]), *values)).all(axis=0)
+    return points, ~unused.any(axis=0) & is_defined.any(axis=0)
 
 
 def polished(model: Model, values: Sequence[float]) -> list[np.ndarray]:
     """The equilibria that a search finds in one case, refined so that close ones stay apart."""
-    found, symbols = [], (*model.species, *model.parameters)
+    symbols = (*model.species, *model.parameters)
+    columns = [np.array([value]) for value in values]
+    found = []
     for pair in product(*own_factors(model)):
-        ends = _newton(model, pair, [np.array([value]) for value in values], SEEDS)[..., 0].T
+        ends = _newton(model, pair, columns, SEEDS)[..., 0].T
         rough = distinct(ends[np.isfinite(ends).all(axis=1)])
         found += polish(pair, symbols, rough, MOST_ROOTS, values)
     rates = _compiled(model, model.rates)
@@ -209,7 +249,8 @@ def _newton(model: Model, pair: tuple[sp.Expr, ...], values: Any, seeds: np.ndar
     """
     lines = []
     for factor, species in product(pair, model.species):
-        if (slope := factor.diff(species)) != 0 and not slope.has(species):
+        slope = factor.diff(species)
+        if slope != 0 and not slope.has(species):
             solved = {species: -factor.xreplace({species: 0}) / slope}
             lines.append(tuple(s.xreplace(solved) for s in model.species))
     grid = (seeds, seeds) if lines else np.meshgrid(seeds[1::2], seeds[1::2])

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import sympy as sp
 from flint import arb
@@ -33,7 +34,13 @@ ZERO_DISCRIMINANT = 1e-14
 ZERO_ENTRY = 1e-12  # absolute, for a Jacobian that is all rounding error
 ON_KINK = 1e-12  # a searched point this near a kink, relative to its own size, may lie on it
 _KINKS = (sp.Abs, sp.Max, sp.Min, sp.sign, sp.Heaviside, sp.Lt, sp.Le, sp.Gt, sp.Ge)
-_Verdict = tuple[str, str, str]  # kind, stability and note
+
+
+class _Verdict(NamedTuple):
+    kind: str
+    stability: str
+    note: str = ""
+    partial: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,9 +52,11 @@ class Equilibrium:
     stability: str  # asymptotically stable, stable, unstable or undecided
     eigenvalues: tuple[complex, ...]  # empty where the rates have no derivative
     note: str = ""  # how it was decided, if not by the linearization
+    partial: bool = False  # the clock stopped the work, so a faster machine may decide more
 
     @cached_property
     def coordinates(self) -> tuple[float, float]:
+        """The point in floats."""
         return float(value(self.point[0])), float(value(self.point[1]))
 
     @property
@@ -63,24 +72,41 @@ def classify(model: Model, point: Sequence[sp.Expr]) -> Equilibrium:
     need an exact point and smooth rates, without which only a center can be recognized.
     """
     model.require_values()
-    x, y = point = tuple(map(sp.S, point))
+    x, y = map(sp.S, point)
+    point = x, y
     pieces = smooth_pieces(model, point)
     if not pieces:
-        return Equilibrium((x, y), "degenerate", "undecided", (), NOT_SMOOTH)
-    there, matrix = model.place(point), pieces[0].jacobian
-    matrix = matrix if model.is_rational else matrix.xreplace(there)
-    model = pieces[0] if len(pieces) == 1 else model
-    exact = len(pieces) == 1 and not sp.Tuple(matrix, x, y).has(sp.Float)
+        return undecided(point, NOT_SMOOTH)
+    there = model.place(point)
+    matrix = pieces[0].jacobian
+    if not model.is_rational:
+        matrix = matrix.xreplace(there)
+    is_smooth = len(pieces) == 1
+    exact = is_smooth and not sp.Tuple(matrix, x, y).has(sp.Float)
     try:
         trace, det, discriminant = _invariants(matrix, there, exact)
     except Undecided as reason:
-        return Equilibrium((x, y), "degenerate", "undecided", (), str(reason))
-    values = _eigenvalues(trace, det, discriminant)
+        return undecided(point, str(reason))
     if det < 0:
-        return Equilibrium((x, y), "saddle", "unstable", values)
-    if det > 0 and trace != 0:
+        verdict = _Verdict("saddle", "unstable")
+    elif det > 0 and trace != 0:
         kind = "focus" if discriminant < 0 else "node"
-        return Equilibrium((x, y), kind, ATTRACTING if trace < 0 else "unstable", values)
+        verdict = _Verdict(kind, ATTRACTING if trace < 0 else "unstable")
+    else:
+        verdict = _by_higher_terms(pieces[0] if is_smooth else model, point, trace, det, exact)
+    eigenvalues = _eigenvalues(trace, det, discriminant)
+    return Equilibrium(point, eigenvalues=eigenvalues, **verdict._asdict())
+
+
+def undecided(point: tuple[sp.Expr, sp.Expr], reason: str) -> Equilibrium:
+    """An equilibrium of which nothing more is known."""
+    return Equilibrium(point, "degenerate", "undecided", (), reason)
+
+
+def _by_higher_terms(
+    model: Model, point: Sequence[sp.Expr], trace: arb, det: arb, exact: bool
+) -> _Verdict:
+    """The verdict where an eigenvalue has no real part."""
     found = None
     try:
         with suppress(ArithmeticError, Undecided), deadline():
@@ -91,12 +117,12 @@ def classify(model: Model, point: Sequence[sp.Expr]) -> Equilibrium:
             elif exact:
                 found = _two_zeros(model, point)
     except TimeoutError:
-        found = "degenerate", "unstable" if trace > 0 else "undecided", STOPPED
+        return _Verdict("degenerate", "unstable" if trace > 0 else "undecided", STOPPED, True)
     if found:
-        return Equilibrium((x, y), found[0], found[1], values, found[2])
+        return found
     if trace > 0:
-        return Equilibrium((x, y), "degenerate", "unstable", values, "one eigenvalue is positive")
-    return Equilibrium((x, y), "degenerate", "undecided", values, "no test that was tried decides")
+        return _Verdict("degenerate", "unstable", "one eigenvalue is positive")
+    return _Verdict("degenerate", "undecided", "no test that was tried decides")
 
 
 def smooth_pieces(model: Model, point: Sequence[sp.Expr]) -> list[Model]:
@@ -106,21 +132,21 @@ def smooth_pieces(model: Model, point: Sequence[sp.Expr]) -> list[Model]:
     must all have the same value and the same finite, real Jacobian at the point.
     """
     there = model.place(point)
-    if (
-        model.is_rational
-        and len(point) == 2 + len(model.parameters)
-        and all(c.is_number for c in there.values())
-    ):
-        return [model] if all(sign(d, there) for d in denominators(sp.Tuple(*model.rates))) else []
-    pieces, first = [], None
+    has_all_values = len(point) == 2 + len(model.parameters)
+    if model.is_rational and has_all_values and all(c.is_number for c in there.values()):
+        is_defined = all(sign(divisor, there) for divisor in denominators(sp.Tuple(*model.rates)))
+        return [model] if is_defined else []
+    pieces = []
+    jets: list[sp.Tuple] = []  # for each piece, the two rates and the four slopes at the point
     for rates in _pieces(sp.Tuple(*model.rates), there):
-        pieces.append(model if rates == model.rates else Model(model.species, rates))
-        jet = sp.Tuple(*rates, *pieces[-1].jacobian).xreplace(there)
+        piece = model if rates == model.rates else Model(model.species, rates)
+        jet = sp.Tuple(*rates, *piece.jacobian).xreplace(there)
         if jet.has(*UNDEFINED) or not all(e.free_symbols or is_real_number(e) for e in jet[2:]):
             return []
-        if first and not all(vanishes(a - b) for a, b in zip(jet, first)):
+        if jets and not all(vanishes(a - b) for a, b in zip(jet, jets[0])):
             return []
-        first = first or jet
+        pieces.append(piece)
+        jets.append(jet)
     return pieces
 
 
@@ -136,8 +162,10 @@ def _pieces(rates: sp.Tuple, there: dict[sp.Symbol, sp.Expr]) -> Iterator[sp.Tup
 
 def _sides(kink: sp.Basic) -> list[tuple[sp.Basic, sp.Expr]]:
     """Each formula that `kink` can equal, with a margin that is negative where it does not."""
-    if isinstance(kink, sp.Max | sp.Min):
-        return [(a, a - kink if isinstance(kink, sp.Max) else kink - a) for a in kink.args]
+    if isinstance(kink, sp.Max):
+        return [(part, part - kink) for part in kink.args]
+    if isinstance(kink, sp.Min):
+        return [(part, kink - part) for part in kink.args]
     if isinstance(kink, sp.Rel):
         return [(sp.true, kink.gts - kink.lts), (sp.false, kink.lts - kink.gts)]
     u = kink.args[0]
@@ -150,13 +178,15 @@ def _is_negative(margin: sp.Expr, there: dict[sp.Symbol, sp.Expr]) -> bool:
     if margin.free_symbols or not is_real_number(margin):
         return bool(margin.is_negative)
     if margin.has(sp.Float):
-        return bool(margin < -ON_KINK * max(1, *(abs(c) for c in there.values() if c.is_number)))
+        size = max(1, *(abs(c) for c in there.values() if c.is_number))
+        return bool(margin < -ON_KINK * size)
     return sign(margin) < 0
 
 
 def _invariants(matrix: sp.Matrix, there: dict[sp.Symbol, sp.Expr], exact: bool) -> list[arb]:
     """The trace, the determinant and the discriminant. Each is zero, or has a sure sign."""
-    trace, det = matrix.trace(), determinant(matrix)
+    trace = matrix.trace()
+    det = determinant(matrix)
     numbers = [value(number, there) for number in (trace, det, trace**2 - 4 * det)]
     if exact:
         return numbers
@@ -179,7 +209,10 @@ def _size(matrix: sp.Matrix, point: Sequence[sp.Expr]) -> sp.Expr:
     x, y = (abs(coordinate.evalf()) for coordinate in point)
     if not (b and c):
         return max(a, d)
-    return max(a, d, min(max(b, c), max(b * y / x, c * x / y)) if x and y else max(b, c))
+    across = max(b, c)
+    if x and y:
+        across = min(across, max(b * y / x, c * x / y))
+    return max(a, d, across)
 
 
 def _eigenvalues(trace: arb, det: arb, discriminant: arb) -> tuple[complex, complex]:
@@ -191,37 +224,47 @@ def _eigenvalues(trace: arb, det: arb, discriminant: arb) -> tuple[complex, comp
 
 def _imaginary(model: Model, point: Sequence[sp.Expr], exact: bool) -> _Verdict | None:
     if reason := center_reason(model, point):
-        return "center", "stable", reason
+        return _Verdict("center", "stable", reason)
     lyapunov = sign(lyapunov_coefficient(model, point)) if exact else 0
-    if not lyapunov:
-        return None
-    stability, word = (ATTRACTING, "negative") if lyapunov < 0 else ("unstable", "positive")
-    return "focus", stability, f"the first Lyapunov coefficient is {word}"
+    if lyapunov < 0:
+        return _Verdict("focus", ATTRACTING, "the first Lyapunov coefficient is negative")
+    if lyapunov > 0:
+        return _Verdict("focus", "unstable", "the first Lyapunov coefficient is positive")
+    return None
 
 
 def _one_zero(model: Model, point: Sequence[sp.Expr], trace_sign: int) -> _Verdict | None:
     flow = center_manifold(model, point)
     if flow is None:
         return None
-    leading, level = sign(flow.coefficient), point[flow.axis]
+    leading = sign(flow.coefficient)
     note = f"the flow on the center manifold has order {flow.order}"
     if flow.order % 2 and leading != trace_sign:
-        return "saddle", "unstable", note
+        return _Verdict("saddle", "unstable", note)
     if flow.order % 2:
-        return "node", ATTRACTING if leading < 0 else "unstable", note
+        return _Verdict("node", ATTRACTING if leading < 0 else "unstable", note)
     if trace_sign < 0:
-        side = f"{model.species[flow.axis]} {'>' if leading < 0 else '<'} {float(level):g}"
-        note += f"; it attracts from the side {side}"
-        note += ", which holds all feasible starts" if leading < 0 and level == 0 else ""
-    return "saddle-node", "unstable", note
+        level = point[flow.axis]
+        relation = ">" if leading < 0 else "<"
+        note += (
+            f"; it attracts from the side {model.species[flow.axis]} {relation} {float(level):g}"
+        )
+        if leading < 0 and level == 0:
+            note += ", which holds all feasible starts"
+    return _Verdict("saddle-node", "unstable", note)
 
 
 def _two_zeros(model: Model, point: Sequence[sp.Expr]) -> _Verdict | None:
-    """A stable point has index 1. With a nonzero Jacobian, that needs a determinant that is
-    positive on both sides along the nullcline: a `slow_term` of odd order that is positive."""
-    if (term := slow_term(model, point)) and (term.order % 2 == 0 or sign(term.coefficient) < 0):
+    """The verdict where both eigenvalues are zero.
+
+    A stable point has index 1. With a nonzero Jacobian, that needs a determinant that is positive
+    on both sides along the nullcline: a `slow_term` of odd order that is positive.
+    """
+    term = slow_term(model, point)
+    if term and (term.order % 2 == 0 or sign(term.coefficient) < 0):
         note = f"both eigenvalues are zero, and a term of order {term.order} drives orbits away"
-        return "saddle" if term.order % 2 else "degenerate", "unstable", note
-    if (reason := center_reason(model, point)) and orbits_wind(model, point):
-        return "center", "stable", reason
+        return _Verdict("saddle" if term.order % 2 else "degenerate", "unstable", note)
+    reason = center_reason(model, point)
+    if reason and orbits_wind(model, point):
+        return _Verdict("center", "stable", reason)
     return None

@@ -10,7 +10,8 @@ from ..algebra.expressions import Undecided, denominators
 from ..algebra.polynomials import Polynomial, Ring, coefficients, irreducibles
 from ..model.model import Model
 
-z, w = sp.Dummy("z"), sp.Dummy("w")
+z = sp.Dummy("z")  # the coordinate that is kept
+w = sp.Dummy("w")  # the one that is eliminated
 Species = tuple[sp.Symbol, sp.Symbol]
 # No clock can stop FLINT, so the work is bounded beforehand by the most zeros that the degrees
 # allow. Each parameter makes it far more. The zoo's models have at most 24, in symbols too.
@@ -26,6 +27,7 @@ class Family:
     point: tuple[sp.Expr, sp.Expr]
 
     def at_root(self, root: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """The point for one root of the polynomial."""
         x, y = (coordinate.xreplace({z: root}) for coordinate in self.point)
         return x, y
 
@@ -40,8 +42,11 @@ class Family:
         return ring.expr(own.resultant(top, 0))
 
     def _along(self, expr: sp.Expr, species: Species) -> tuple[Ring, Polynomial, Polynomial]:
-        ring = Ring(expr, own := self.polynomial.as_expr(), *self.point, first=[z])
-        return ring, ring.quotient(expr, dict(zip(species, self.point)))[0], ring(own)
+        """A ring, and in it the numerator of `expr` on the family and the family's polynomial."""
+        own = self.polynomial.as_expr()
+        ring = Ring(expr, own, *self.point, first=[z])
+        top, _ = ring.quotient(expr, dict(zip(species, self.point)))
+        return ring, top, ring(own)
 
 
 def shared_factors(model: Model) -> list[sp.Expr]:
@@ -99,24 +104,35 @@ def _size(found: list[Family]) -> int:
 def _eliminate(p: sp.Expr, q: sp.Expr, at: dict[sp.Symbol, sp.Expr]) -> list[Family] | None:
     """The resultant gives z at every zero, and Euclid's algorithm then w. None if z does not."""
     ring = Ring(p, q, first=[z, w])
-    one, other = ring.quotient(p, at)[0], ring.quotient(q, at)[0]
+    one, _ = ring.quotient(p, at)
+    other, _ = ring.quotient(q, at)
+    _, factors = irreducibles(one.resultant(other, 1))
     found = []
-    for own, _ in irreducibles(one.resultant(other, 1))[1]:
-        if own.degrees()[0] > 0 and (n := (divisor := _gcd(one, other, own)).degrees()[1]) > 0:
-            lead, second, *_ = coefficients(divisor, 1)
-            if (n**n * lead ** (n - 1) * divisor - (n * lead * ring.gens[w] + second) ** n) % own:
-                return None
-            terms = [ring.expr(c) for c in coefficients(own, 0)]
-            place = {w: -ring.expr(second) / ring.expr(n * lead)}
-            place |= {z: -terms[1] / terms[0]} if len(terms) == 2 else {}
-            x, y = (ring.factored(*ring.quotient(c, place)) for c in at.values())
-            found.append(Family(sp.Poly.from_list(terms, z), (x, y)))
+    for own, _ in factors:
+        if own.degrees()[0] <= 0:
+            continue
+        divisor = _gcd(one, other, own)
+        n = divisor.degrees()[1]
+        if n <= 0:
+            continue
+        # If z determines w, the divisor is a power of n lead w + second, up to a factor.
+        lead, second, *_ = coefficients(divisor, 1)
+        power = (n * lead * ring.gens[w] + second) ** n
+        if (n**n * lead ** (n - 1) * divisor - power) % own:
+            return None
+        terms = [ring.expr(c) for c in coefficients(own, 0)]
+        place = {w: -ring.expr(second) / ring.expr(n * lead)}
+        if len(terms) == 2:
+            place[z] = -terms[1] / terms[0]
+        x, y = (ring.factored(*ring.quotient(c, place)) for c in at.values())
+        found.append(Family(sp.Poly.from_list(terms, z), (x, y)))
     return found
 
 
 def _gcd(a: Polynomial, b: Polynomial, own: Polynomial) -> Polynomial:
     """The gcd of two polynomials in w, where z is a root of `own`."""
-    a, b = _trimmed(a, own), _trimmed(b, own)
+    a = _trimmed(a, own)
+    b = _trimmed(b, own)
     while b != 0:
         while (gap := a.degrees()[1] - b.degrees()[1]) >= 0:
             shifted = b * b.context().gen(1) ** gap
@@ -127,7 +143,8 @@ def _gcd(a: Polynomial, b: Polynomial, own: Polynomial) -> Polynomial:
 
 def _trimmed(a: Polynomial, own: Polynomial) -> Polynomial:
     """`a` without the coefficients that are zero at the roots of `own`, or a factor of the rest."""
-    terms, w = coefficients(a, 1)[::-1], a.context().gen(1)
+    terms = reversed(coefficients(a, 1))
     kept = {n: c for n, c in enumerate(terms) if c % own != 0}
-    common = reduce(lambda c, d: c.gcd(d), kept.values(), 0 * a)
-    return sum((c / common * w**n for n, c in kept.items()), 0 * a)
+    zero = a.context().constant(0)
+    common = reduce(lambda c, d: c.gcd(d), kept.values(), zero)
+    return sum((c / common * a.context().gen(1) ** n for n, c in kept.items()), zero)

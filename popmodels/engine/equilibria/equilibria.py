@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -19,7 +18,7 @@ from ..model.model import Model, as_text
 from ..second_opinion.checks import Objection, check_equilibrium
 from ..solver import prover
 from . import newton
-from .classify import STOPPED, Equilibrium, classify
+from .classify import Equilibrium, classify, undecided
 from .common_zeros import Family, families, intersect, own_factors, shared_factors
 
 MOST_SEARCHED = 25  # a periodic rate has equilibria without end
@@ -29,6 +28,7 @@ ON_CURVE = 1e-12  # a searched point where a shared factor is smaller lies on th
 LARGEST_DENOMINATOR = 100
 LARGEST_RECOGNIZED = 1e4  # beyond this, some such fraction is near any number
 Point = tuple[sp.Expr, sp.Expr]
+_PLANE = sp.Dummy(real=True), sp.Dummy(real=True)  # for species that may be declared positive
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,7 @@ class Equilibria:
     """The isolated equilibria and the curves of them. `complete` is false after a search.
 
     `partial` says that the clock stopped the exact work, so a faster machine may find more.
+    `withdrawn` has a line for each point that the second opinion took out of the list.
     """
 
     points: tuple[Equilibrium, ...]
@@ -66,9 +67,33 @@ class Equilibria:
 
 @lru_cache(maxsize=256)
 def equilibria(model: Model) -> Equilibria:
-    """Find and classify the equilibria.
+    """Find and classify the equilibria of a model whose parameters have values.
 
-    Rational models are solved exactly. Others, and any of too high a degree, are searched.
+    Rates that are ratios of polynomials are solved exactly. Others, and any of too high a degree,
+    are searched numerically, which can miss some.
+
+    Parameters
+    ----------
+    model : Model
+        A model without free parameters. `Model.at` gives them values.
+
+    Returns
+    -------
+    Equilibria
+        `points` has each real isolated equilibrium, with its exact `point`, its `coordinates` in
+        floats, `feasible`, `kind`, `stability`, `eigenvalues` and a `note`. `curves` has any curves
+        of equilibria. `complete` says whether there are surely no others, and `withdrawn` has a
+        line for each point that failed a numerical check.
+
+    Examples
+    --------
+    >>> import popmodels as pm
+    >>> model = pm.read_model("x' = x*(1 - x/K - y); y' = y*(x - 1)")
+    >>> for e in pm.equilibria(model.at(K=2)).points:
+    ...     print(e.point, e.stability, e.kind)
+    (0, 0) unstable saddle
+    (1, 1/2) asymptotically stable focus
+    (2, 0) unstable saddle
     """
     model.require_values()
     stopped = False
@@ -96,7 +121,7 @@ def _classified(
         points=tuple(found),
         curves=tuple(map(Curve, curves)),
         complete=complete and not withdrawn,
-        partial=stopped or any(e.note == STOPPED for e in found),
+        partial=stopped or any(e.partial for e in found),
         withdrawn=tuple(withdrawn),
     )
 
@@ -106,7 +131,7 @@ def _reviewed(model: Model, e: Equilibrium) -> Equilibrium:
     if e.stability == "undecided":
         return e
     if objection := _objection(model, e.point, stable=e.stability != "unstable"):
-        return Equilibrium(e.point, "degenerate", "undecided", (), str(objection))
+        return undecided(e.point, str(objection))
     return e
 
 
@@ -118,30 +143,38 @@ def _objection(model: Model, point: Point, stable: bool | None = None) -> Object
 def _real_points(found: list[Family]) -> list[Point]:
     points = []
     for family in found:
-        own = family.polynomial
-        for index in range(len(real_roots(own.as_expr()))):
-            x, y = family.at_root(root := sp.rootof(own, index))
-            simple = not root.has(sp.CRootOf)  # then (1 + √2)/(3 - √2) is better multiplied out
-            points.append((sp.radsimp(x).expand(), sp.radsimp(y).expand()) if simple else (x, y))
+        for index in range(len(real_roots(family.polynomial.as_expr()))):
+            root = sp.rootof(family.polynomial, index)
+            x, y = family.at_root(root)
+            if not root.has(sp.CRootOf):  # (1 + √2)/(3 - √2) is better multiplied out
+                x, y = (sp.radsimp(coordinate).expand() for coordinate in (x, y))
+            points.append((x, y))
     return points
 
 
 def _solve(model: Model) -> tuple[list[Point], list[sp.Expr]]:
-    points, curves = _real_points(families(model)), []
-    plane = sp.Dummy(real=True), sp.Dummy(real=True)
+    """The isolated equilibria of a rational model, and the factors whose zeros are curves."""
+    points = _real_points(families(model))
     shared = shared_factors(model)
+    plane = model.place(_PLANE)
+    curves = [f for f in shared if f == 0 or _changes_sign(f.xreplace(plane), sp.true)]
     for factor in shared:
-        free = factor.xreplace(model.place(plane))
-        if factor == 0 or _changes_sign(free, sp.true):
-            curves.append(factor)
-        # A factor such as x^2 + y^2 also vanishes at isolated points, which are singular on it.
-        slope = next((d for d in map(factor.diff, model.species) if d != 0), sp.S.One)
-        if not slope.is_number:
-            for point in _real_points(intersect(factor, slope, model.species)):
-                if _isolated(model, shared, point) and model.is_defined_at(point):
-                    known = (all(sign(a - b) == 0 for a, b in zip(point, p)) for p in points)
-                    points += [] if any(known) else [point]
+        for point in _singular_points(model, factor):
+            is_new = not any(_is_same(point, other) for other in points)
+            if is_new and _isolated(model, shared, point) and model.is_defined_at(point):
+                points.append(point)
     return points, curves
+
+
+def _singular_points(model: Model, factor: sp.Expr) -> list[Point]:
+    """Zeros of a factor at which a slope is zero too. A lone zero, as of x² + y², is among them."""
+    slopes = (factor.diff(species) for species in model.species)
+    slope = next((slope for slope in slopes if slope != 0), sp.S.One)
+    return [] if slope.is_number else _real_points(intersect(factor, slope, model.species))
+
+
+def _is_same(point: Point, other: Point) -> bool:
+    return all(sign(a - b) == 0 for a, b in zip(point, other))
 
 
 def _changes_sign(polynomial: sp.Expr, region: sp.Basic) -> bool:
@@ -150,11 +183,10 @@ def _changes_sign(polynomial: sp.Expr, region: sp.Basic) -> bool:
 
 def _isolated(model: Model, shared: list[sp.Expr], point: Point) -> bool:
     """Whether no shared factor changes sign in a tiny disc around `point`."""
-    plane = sp.Dummy(real=True), sp.Dummy(real=True)
     center = (sp.Rational(str(c.evalf(2 * ISOLATION_DIGITS))) for c in point)
     radius = sp.Rational(1, 10**ISOLATION_DIGITS)
-    disc = sum((v - c) ** 2 for v, c in zip(plane, center)) < radius**2
-    free = (factor.xreplace(model.place(plane)) for factor in shared)
+    disc = sum((v - c) ** 2 for v, c in zip(_PLANE, center)) < radius**2
+    free = (factor.xreplace(model.place(_PLANE)) for factor in shared)
     return not any(_changes_sign(factor, disc) for factor in free)
 
 
@@ -169,10 +201,13 @@ def _search(model: Model) -> tuple[list[Point], list[sp.Expr]]:
     roots = [root for root in newton.distinct(found) if _is_isolated_root(model, root, shared)]
     points = [_recognize(model, root) for root in _most_wanted(roots)]
     points = [point for point in points if model.is_defined_at(point)]
-    values: Any = vectorize(model.species, shared)(*grid) if shared else []
-    # A factor that takes both signs on the grid is zero along some curve.
-    curves = [f for f, v in zip(shared, values) if f == 0 or ((v > 0).any() and (v < 0).any())]
-    return points, curves
+    return points, [factor for factor in shared if _is_curve(model, factor, grid)]
+
+
+def _is_curve(model: Model, factor: sp.Expr, grid: np.ndarray) -> bool:
+    """A factor that takes both signs on the grid is zero along some curve."""
+    values = vectorize(model.species, [factor])(*grid)
+    return factor == 0 or bool((values > 0).any() and (values < 0).any())
 
 
 def _most_wanted(roots: list[np.ndarray]) -> list[np.ndarray]:
@@ -198,7 +233,8 @@ def _is_isolated_root(model: Model, root: np.ndarray, shared: list[sp.Expr]) -> 
 
 def is_pole(model: Model, place: Sequence[float], error: float) -> bool:
     """Whether a denominator may be zero at (x, y, parameters), known to a relative `error`."""
-    near = {s: arb(c, abs(c) * error) for s, c in zip((*model.species, *model.parameters), place)}
+    symbols = (*model.species, *model.parameters)
+    near = {symbol: arb(c, abs(c) * error) for symbol, c in zip(symbols, place)}
     balls = (enclose(divisor, near) for divisor in denominators(sp.Tuple(*model.rates)))
     return any(ball.is_finite() and ball.contains(0) for ball in balls)
 
@@ -222,7 +258,9 @@ def _in_floats(root: np.ndarray) -> Point:
 
 
 def _simple_numbers(value: float) -> Iterator[sp.Expr]:
-    for unit in (sp.S.One, sp.pi) if abs(value) < LARGEST_RECOGNIZED else ():
+    if abs(value) >= LARGEST_RECOGNIZED:
+        return
+    for unit in (sp.S.One, sp.pi):
         guess = sp.Rational(value / float(unit)).limit_denominator(LARGEST_DENOMINATOR) * unit
         if abs(guess - value) <= newton.SAME_RELATIVE * abs(value):
             yield guess

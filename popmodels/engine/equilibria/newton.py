@@ -23,7 +23,8 @@ ROUGHEST = 10 * CREEPING  # the relative error that such steps may leave
 SMALL_COORDINATE = 1e-7  # below this the tolerance is absolute, so that a root at zero is reached
 ZERO_SHARE = 1e-4  # a coordinate below this share of the tolerance is zero
 RETREAT = 8  # the factor by which a step that leaves the domain is cut
-SAME_RELATIVE, SAME_ABSOLUTE = 1e-7, 1e-13  # doubles fix a double root to about 8 digits
+SAME_RELATIVE = 1e-7  # doubles fix a double root to about 8 digits
+SAME_ABSOLUTE = 1e-13  # what rounding leaves of a coordinate that is zero
 
 POLISH_BITS = 400  # a root of multiplicity m is fixed to 1/m of these
 MOST_PRECISE_STEPS = 300  # at a multiple root, a step gains only a fraction of a digit
@@ -33,7 +34,8 @@ POLISHED_SMALL = 1e-3  # near the origin, the last step is smaller by up to this
 POLISHED_ZERO = 1e-17  # what such a last step can leave of a multiple root at zero
 # False roots are taken to lie this many times as far from a root as the first one did, but never so
 # far as to hide a true neighbor.
-SPREAD_FACTOR, WIDEST_SPREAD = 3, 0.05
+SPREAD_FACTOR = 3
+WIDEST_SPREAD = 0.05
 
 
 @lru_cache(maxsize=64)
@@ -60,13 +62,17 @@ def limits(
     out, not where the residual is small: exp(-y) has none. With `creeping`, it is also where they
     are still shrinking at the end, as beside a multiple root.
     """
-    n, system = len(equations), _system(tuple(equations), tuple(symbols), True)
-    found, index = np.full(seeds.shape, np.nan), np.arange(seeds.shape[1])
-    x, fixed, step = seeds[:n], seeds[n:], np.zeros_like(seeds[:n])
+    n = len(equations)
+    system = _system(tuple(equations), tuple(symbols), arrays=True)
+    found = np.full(seeds.shape, np.nan)
+    index = np.arange(seeds.shape[1])  # of the seeds that are still on their way
+    x, fixed = seeds[:n], seeds[n:]
+    step = np.zeros_like(x)
     for count in range(1, MOST_STEPS + 1):
         new = _step(system(*(x - step), *fixed), n)
         inside = np.isfinite(new).all(axis=0)
-        x, step = np.where(inside, x - step, x), np.where(inside, new, step / RETREAT)
+        x = np.where(inside, x - step, x)
+        step = np.where(inside, new, step / RETREAT)
         small = tolerance * (abs(x) + SMALL_COORDINATE)
         if creeping and count == MOST_STEPS:
             small = CREEPING * (abs(x) + CREEPING)
@@ -75,7 +81,8 @@ def limits(
         going = np.flatnonzero(~done & step.any(axis=0))
         if not len(going):
             break
-        x, fixed, step, index = x[:, going], fixed[:, going], step[:, going], index[going]
+        x, fixed, step = (rows[:, going] for rows in (x, fixed, step))
+        index = index[going]
     return _near_the_axes(system, found, n, ZERO_SHARE * tolerance)
 
 
@@ -112,14 +119,16 @@ def _step(values: np.ndarray, n: int) -> np.ndarray:
     """
     slopes = values[n:].reshape(n, n, values.shape[1])
     size = abs(slopes).max(axis=1)
-    f, slopes = values[:n] / size, slopes / size[:, None]
+    f = values[:n] / size
+    slopes = slopes / size[:, None]
     if n == 2:
         (a, b), (c, d) = slopes
         step = np.array([d * f[0] - b * f[1], a * f[1] - c * f[0]]) / (a * d - b * c)
     else:
         cofactors = np.cross(slopes[[1, 2, 0]], slopes[[2, 0, 1]], axis=1)
         step = (cofactors * f[:, None]).sum(axis=0) / (cofactors[0] * slopes[0]).sum(axis=0)
-    return np.where((n + 1) * abs(step).max(axis=0) >= abs(f).max(axis=0), step, np.nan)
+    is_long_enough = (n + 1) * abs(step).max(axis=0) >= abs(f).max(axis=0)
+    return np.where(is_long_enough, step, np.nan)
 
 
 def roots(
@@ -145,7 +154,7 @@ def polish(
     They are the first `most` that are feasible, and the first `most` that are not. `fixed` has the
     values of any symbols after the first two.
     """
-    system = _system(tuple(equations), tuple(symbols), False)
+    system = _system(tuple(equations), tuple(symbols), arrays=False)
     feasible = [root for root in rough if is_feasible(root)]
     others = [root for root in rough if not is_feasible(root)]
     found = _polish_some(system, feasible, most, fixed) + _polish_some(system, others, most, fixed)
@@ -181,13 +190,15 @@ def _polished(system: Any, root: Sequence[float]) -> np.ndarray | None:
         last = mpmath.inf
         for count in range(MOST_PRECISE_STEPS):
             f, g, a, b, c, d = system(x, y, *fixed)
-            if not (det := a * d - b * c):
+            det = a * d - b * c
+            if not det:
                 break
-            dx, dy = (d * f - b * g) / det, (a * g - c * f) / det
-            x, y = x - dx, y - dy
-            if (size := abs(dx) + abs(dy)) < POLISHED_STEP * min(
-                1, abs(x) + abs(y) + POLISHED_SMALL
-            ):
+            dx = (d * f - b * g) / det
+            dy = (a * g - c * f) / det
+            x -= dx
+            y -= dy
+            size = abs(dx) + abs(dy)
+            if size < POLISHED_STEP * min(1, abs(x) + abs(y) + POLISHED_SMALL):
                 break
             if size > last and count > FIRST_STEPS:
                 return None
@@ -218,11 +229,13 @@ def refine(
     equations: Sequence[sp.Expr], symbols: Sequence[sp.Symbol], rough: Sequence[float], digits: int
 ) -> list[sp.Float]:
     """A simple root to so many digits. Raises ArithmeticError if the steps do not settle."""
-    n, system = len(symbols), _system(tuple(equations), tuple(symbols), False)
+    n = len(symbols)
+    system = _system(tuple(equations), tuple(symbols), arrays=False)
     with precision(2 * mpmath.libmp.dps_to_prec(digits)):
         x = mpmath.matrix(rough)
         for _ in range(MOST_PRECISE_STEPS):
-            if not any((values := system(*x))[:n]):
+            values = system(*x)
+            if not any(values[:n]):
                 break
             step = mpmath.lu_solve(np.reshape(values[n:], (n, n)).tolist(), values[:n])
             x -= step
@@ -237,8 +250,9 @@ def distinct(points: Sequence[np.ndarray] | np.ndarray) -> list[np.ndarray]:
     """The points without repeats, nearest the origin first."""
     if not len(points):
         return []
-    left, kept = np.unique(points, axis=0), []
+    left = np.unique(points, axis=0)
     left = left[np.argsort(np.abs(left).sum(axis=1), kind="stable")]
+    kept = []
     while len(left):
         kept.append(left[0])
         left = left[differs(left, left[0]).any(axis=1)]
@@ -246,6 +260,7 @@ def distinct(points: Sequence[np.ndarray] | np.ndarray) -> list[np.ndarray]:
 
 
 def is_feasible(root: np.ndarray) -> bool:
+    """Whether no coordinate is negative."""
     return bool(root.min() >= 0)
 
 

@@ -19,6 +19,7 @@ from ..model.model import UNDEFINED, Model
 
 MAX_ORDER = 7  # of the Taylor terms that are examined; their cost grows quickly
 p, q = sp.Dummy("p"), sp.Dummy("q")  # offsets from the equilibrium, along the columns of a basis
+_REFLECTIONS = [-1, 0, 0, 1], [1, 0, 0, -1], [0, 1, 1, 0], [0, -1, -1, 0]  # in axes and diagonals
 
 
 @dataclass(frozen=True)
@@ -32,26 +33,33 @@ class SlowTerm:
 
 def center_reason(model: Model, point: Sequence[sp.Expr]) -> str:
     """Why an equilibrium that orbits wind around must be a center, or "" if nothing says so."""
-    (x, y), (f, g) = model.species, model.rates
+    x, y = model.species
+    f, g = model.rates
     divergence = f.diff(x) + g.diff(y)
     if vanishes(divergence):
         return "the system is Hamiltonian, so a quantity is conserved"
     if all(vanishes(rate * rate.diff(x, y) - rate.diff(x) * rate.diff(y)) for rate in (f, g)):
         return "the orbit equation is separable, so a quantity is conserved"
     if model.is_rational and all(coordinate != 0 for coordinate in point):
-        a, b = sp.Dummy(), sp.Dummy()
+        a, b = sp.Dummy(), sp.Dummy()  # the powers of x and y
         weighted = sp.Poly(numerator(cancel(divergence + a * f / x + b * g / y)), x, y)
         if sp.linsolve(weighted.coeffs(), a, b):
             return "a product of powers is an integrating factor, so a quantity is conserved"
-    if sp.Tuple(*point).has(sp.Float):
-        return ""
-    offset = sp.Matrix([x - point[0], y - point[1]])
-    for entries in ([-1, 0, 0, 1], [1, 0, 0, -1], [0, 1, 1, 0], [0, -1, -1, 0]):
-        mirror, field = sp.Matrix(2, 2, entries), sp.Matrix([f, g])
-        image = dict(zip((x, y), sp.Matrix(point) + mirror * offset))
-        if all(map(vanishes, field.xreplace(image) + mirror * field)):
-            return "a reflection reverses time, so nearby orbits close"
+    if not sp.Tuple(*point).has(sp.Float) and _is_reversible(model, point):
+        return "a reflection reverses time, so nearby orbits close"
     return ""
+
+
+def _is_reversible(model: Model, point: Sequence[sp.Expr]) -> bool:
+    """Whether a reflection through the point turns each orbit into one that runs backward."""
+    field = sp.Matrix(model.rates)
+    offset = sp.Matrix(model.species) - sp.Matrix(point)
+    for entries in _REFLECTIONS:
+        mirror = sp.Matrix(2, 2, entries)
+        image = dict(zip(model.species, sp.Matrix(point) + mirror * offset))
+        if all(map(vanishes, field.xreplace(image) + mirror * field)):
+            return True
+    return False
 
 
 def lyapunov_coefficient(model: Model, point: Sequence[sp.Expr]) -> sp.Expr:
@@ -61,14 +69,16 @@ def lyapunov_coefficient(model: Model, point: Sequence[sp.Expr]) -> sp.Expr:
     with q stretched by ω so that no square root appears. f[i, j] is a partial derivative.
     """
     matrix = _jacobian(model, point)
-    (a, b), det = matrix.row(0), determinant(matrix)
+    a, b = matrix.row(0)
+    det = determinant(matrix)
     f, g = {}, {}  # in the basis (b, -a), (0, -1), which gives p' = -q, q' = ω²p
     for i, j in ((i, n - i) for n in (2, 3) for i in range(n + 1)):
         rates = sp.zeros(2, 1)
         for k in range(i + 1):
             weight = comb(i, k) * b**k * (-a) ** (i - k) * (-1) ** j
             rates += weight * _partial_at(model, point, k, i + j - k)
-        f[i, j], g[i, j] = rates[0] / b, -a * rates[0] / b - rates[1]
+        f[i, j] = rates[0] / b
+        g[i, j] = -a * rates[0] / b - rates[1]
     cubic = f[3, 0] + g[2, 1] + det * (f[1, 2] + g[0, 3])
     mixed = f[1, 1] * (f[2, 0] + det * f[0, 2]) - g[1, 1] * (g[2, 0] / det + g[0, 2])
     return cubic + mixed + det * f[0, 2] * g[0, 2] - f[2, 0] * g[2, 0] / det
@@ -82,7 +92,9 @@ def center_manifold(
     The small eigenvalue, det/trace, is the derivative of that flow.
     """
     term = slow_term(model, point, is_nonzero)
-    return term and replace(term, coefficient=term.coefficient / _jacobian(model, point).trace())
+    if term is None:
+        return None
+    return replace(term, coefficient=term.coefficient / _jacobian(model, point).trace())
 
 
 def slow_term(
@@ -95,18 +107,22 @@ def slow_term(
     with a center manifold closely enough to give the same leading term (Lyapunov and Schmidt).
     None if no nullcline is such a graph, or the determinant is zero along it to MAX_ORDER.
     """
-    matrix, is_nonzero = _jacobian(model, point), is_nonzero or (lambda e: not _is_zero(e))
+    matrix = _jacobian(model, point)
+    is_nonzero = is_nonzero or _is_nonzero
     # Measure by a species that is absent here, if there is one: only u > 0 is then feasible.
     choices = product(sorted((0, 1), key=lambda i: point[i] != 0), (0, 1))
     graphs = ((axis, row) for axis, row in choices if is_nonzero(matrix[row, 1 - axis]))
-    if (graph := next(graphs, None)) is None:
+    graph = next(graphs, None)
+    if graph is None:
         return None
     axis, row = graph
-    slope, curve = matrix[row, 1 - axis], sp.S.Zero
+    slope = matrix[row, 1 - axis]
+    curve = sp.S.Zero  # the nullcline, as far as its series is known
     for order in range(1, MAX_ORDER + 1):
         rates = _taylor(model, point, (q, p) if axis else (p, q), order)
         curve -= _coefficient(rates[row], curve, order) / slope * p**order
-        if not _is_zero(other := _coefficient(rates[1 - row], curve, order)):
+        other = _coefficient(rates[1 - row], curve, order)
+        if _is_nonzero(other):
             return SlowTerm(order, other * (-slope if row == axis else slope), axis)
     return None
 
@@ -141,6 +157,10 @@ def _is_zero(expr: sp.Expr) -> bool:
     return vanishes(expr) if expr.free_symbols else sign(expr) == 0
 
 
+def _is_nonzero(expr: sp.Expr) -> bool:
+    return not _is_zero(expr)
+
+
 def _jacobian(model: Model, point: Sequence[sp.Expr]) -> sp.Matrix:
     return model.jacobian.xreplace(model.place(point))
 
@@ -164,12 +184,12 @@ def _taylor(
     model: Model, point: Sequence[sp.Expr], offsets: Sequence[sp.Expr], order: int
 ) -> sp.Matrix:
     """The Taylor polynomials of the rates at `point` + `offsets`."""
-    (dx, dy), series = offsets, sp.zeros(2, 1)
+    dx, dy = offsets
+    series = sp.zeros(2, 1)
     for i, j in product(range(order + 1), repeat=2):
         if 0 < i + j <= order:
-            series += (
-                _partial_at(model, point, i, j) * dx**i * dy**j / (factorial(i) * factorial(j))
-            )
+            derivative = _partial_at(model, point, i, j)
+            series += derivative * dx**i * dy**j / (factorial(i) * factorial(j))
     return series
 
 
@@ -185,5 +205,7 @@ def _partial(model: Model, i: int, j: int) -> sp.ImmutableMatrix:
     """The rates, differentiated i times by the first species and j times by the second."""
     if i == j == 0:
         return sp.ImmutableMatrix(model.rates)
-    lower = _partial(model, i, j - 1) if j else _partial(model, i - 1, 0)
-    return lower.applyfunc(lambda rate: rate.diff(model.species[j > 0]))
+    x, y = model.species
+    if j:
+        return _partial(model, i, j - 1).applyfunc(lambda rate: rate.diff(y))
+    return _partial(model, i - 1, 0).applyfunc(lambda rate: rate.diff(x))
