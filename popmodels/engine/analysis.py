@@ -7,6 +7,7 @@ from typing import Any
 
 from .conditions.general import general_equilibria
 from .dynamics.endings import Fate
+from .equilibria.classify import Equilibrium
 from .equilibria.equilibria import Equilibria, equilibria
 from .model.inputs import read_values, require_complete
 from .model.model import Model
@@ -47,20 +48,12 @@ class Analysis:
 
     def to_json(self) -> dict[str, Any]:
         """The contents of scenario.json."""
-        ending = self.fate and {k: v for k, v in asdict(self.fate).items() if v is not None}
+        ending = None
+        if self.fate:
+            ending = {name: value for name, value in asdict(self.fate).items() if value is not None}
         return {
             "parameters": {name: float(value) for name, value in self.values.items()},
-            "equilibria": [
-                {
-                    "point": list(e.coordinates),
-                    "feasible": e.feasible,
-                    "kind": e.kind,
-                    "stability": e.stability,
-                    "eigenvalues": [[value.real + 0, value.imag + 0] for value in e.eigenvalues],
-                    "note": e.note,
-                }
-                for e in self.equilibria.points
-            ],
+            "equilibria": [_equilibrium_json(e) for e in self.equilibria.points],
             "curves": [{"equation": curve.equation} for curve in self.equilibria.curves],
             "complete": self.equilibria.complete,
             "fate": ending,
@@ -70,23 +63,62 @@ class Analysis:
         }
 
 
+def _equilibrium_json(e: Equilibrium) -> dict[str, Any]:
+    return {
+        "point": list(e.coordinates),
+        "feasible": e.feasible,
+        "kind": e.kind,
+        "stability": e.stability,
+        "eigenvalues": [[v.real + 0, v.imag + 0] for v in e.eigenvalues],  # -0.0 + 0 is 0.0
+        "note": e.note,
+    }
+
+
 def general_json(model: Model) -> dict[str, Any]:
     """The contents of scenario.json for a model whose parameters have no values."""
-    found, proved = general_equilibria(model), survey(model)
+    found = general_equilibria(model)
+    proved = survey(model)
     results = [result.to_json(numbers=False) for result in proved]
     return found.to_json() | {"proved": results, "partial": found.partial or proved.partial}
 
 
-def analyze(model: Model, given: Mapping[str, Any]) -> Analysis:
-    """Analyze `model` at the given parameter values, and from the start values if there are any."""
+def analyze(model: Model, given: Mapping[Any, Any]) -> Analysis:
+    """Analyze a model at given values: its equilibria, and the fate of a start if there is one.
+
+    Parameters
+    ----------
+    model : Model
+        The equations. Values that their text gives are used where `given` has none.
+    given : mapping
+        A number for each parameter, by name or by symbol. It may also have a start, under names
+        such as x0 and y0.
+
+    Returns
+    -------
+    Analysis
+        `model` has the values put in, and `equilibria` is what the function of that name gives for
+        it. `start` and `fate` are None without a start. `proved` lists what holds for every
+        positive start, and `to_json()` gives all of it as `popmodels analyze --json` does.
+
+    Examples
+    --------
+    >>> import popmodels as pm
+    >>> model = pm.read_model("x' = x*(1 - x/K - y); y' = y*(x - 1)")
+    >>> result = pm.analyze(model, {"K": 2, "x0": 3, "y0": 1})
+    >>> [e.point for e in result.equilibria.points]
+    [(0, 0), (1, 1/2), (2, 0)]
+    >>> print(result.fate)
+    tends to the equilibrium (1, 0.5)
+    """
     model = model.for_names(given)
     values = read_values(model, given)
     require_complete(model, values)
     fixed = model.at({p.name: values[p.name] for p in model.parameters})
+    found = equilibria(fixed)
     x0, y0 = model.start_names
     if x0 not in values:
-        return Analysis(fixed, values, equilibria(fixed), None, None)
+        return Analysis(fixed, values, found, None, None)
     from .dynamics.fate import fate  # SciPy's integrators take a third of a second to import
 
     start = values[x0], values[y0]
-    return Analysis(fixed, values, equilibria(fixed), start, fate(fixed, start))
+    return Analysis(fixed, values, found, start, fate(fixed, start))
