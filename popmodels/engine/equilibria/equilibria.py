@@ -65,7 +65,6 @@ class Equilibria:
     withdrawn: tuple[str, ...] = ()
 
 
-@lru_cache(maxsize=256)
 def equilibria(model: Model) -> Equilibria:
     """Find and classify the equilibria of a model whose parameters have values.
 
@@ -96,6 +95,14 @@ def equilibria(model: Model) -> Equilibria:
     (2, 0) unstable saddle
     """
     model.require_values()
+    found = _find(model)
+    if found.partial:  # how busy the machine was must not decide a later answer
+        _find.cache_clear()
+    return found
+
+
+@lru_cache(maxsize=256)
+def _find(model: Model) -> Equilibria:
     stopped = False
     try:
         with suppress(Undecided), deadline():
