@@ -1,5 +1,6 @@
 """One model at one set of values: its equilibria, the fate of a start, and that of all."""
 
+import cmath
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from fractions import Fraction
@@ -11,6 +12,7 @@ from .equilibria.classify import Equilibrium
 from .equilibria.equilibria import Equilibria, equilibria
 from .model.inputs import read_values, require_complete
 from .model.model import Model
+from .model.values import InputError
 from .theorems.survey import GlobalResult, survey
 
 
@@ -115,6 +117,7 @@ def analyze(model: Model, given: Mapping[Any, Any]) -> Analysis:
     require_complete(model, values)
     fixed = model.at({p.name: values[p.name] for p in model.parameters})
     found = equilibria(fixed)
+    _require_floats(found)
     x0, y0 = model.start_names
     if x0 not in values:
         return Analysis(fixed, values, found, None, None)
@@ -122,3 +125,12 @@ def analyze(model: Model, given: Mapping[Any, Any]) -> Analysis:
 
     start = values[x0], values[y0]
     return Analysis(fixed, values, found, start, fate(fixed, start))
+
+
+def _require_floats(found: Equilibria) -> None:
+    numbers = (number for e in found.points for number in (*e.coordinates, *e.eigenvalues))
+    if not all(map(cmath.isfinite, numbers)):
+        raise InputError(
+            "These values put an equilibrium or an eigenvalue past 1e308, the largest number that "
+            "can be reported. Use larger units for the species, or a shorter one for time."
+        )

@@ -86,8 +86,9 @@ def describe(analysis: Analysis, typeset: Printer) -> Table:
     if not found.points:
         remarks.append("No isolated equilibrium was found.")
     remarks += [f"Every point with {typeset(c.relation)} is an equilibrium." for c in found.curves]
-    remarks += withdrawals(found.withdrawn)
-    if not found.complete:
+    if found.withdrawn:
+        remarks += [*withdrawals(found.withdrawn), "This list may be incomplete."]
+    elif not found.complete:
         remarks.append("These come from a numerical search, which may be incomplete.")
     if analysis.start:
         x0, y0 = map(float, analysis.start)

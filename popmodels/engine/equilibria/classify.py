@@ -1,6 +1,5 @@
 """The kind and stability of an equilibrium, never read from a linearization that cannot decide."""
 
-import cmath
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 from flint import arb
 
-from ..algebra.balls import is_real_number, sign, value
+from ..algebra.balls import is_real_number, precision, sign, value
 from ..algebra.deadline import deadline
 from ..algebra.expressions import Undecided, denominators, determinant
 from ..algebra.polynomials import vanishes
@@ -33,6 +32,7 @@ ZERO_TRACE_OR_DETERMINANT = 1e-9
 ZERO_DISCRIMINANT = 1e-14
 ZERO_ENTRY = 1e-12  # absolute, for a Jacobian that is all rounding error
 ON_KINK = 1e-12  # a searched point this near a kink, relative to its own size, may lie on it
+EIGENVALUE_BITS = 128  # more than a float holds
 _KINKS = (sp.Abs, sp.Max, sp.Min, sp.sign, sp.Heaviside, sp.Lt, sp.Le, sp.Gt, sp.Ge)
 
 
@@ -59,10 +59,10 @@ class Equilibrium:
         """The point in floats."""
         return float(value(self.point[0])), float(value(self.point[1]))
 
-    @property
+    @cached_property
     def feasible(self) -> bool:
         """Whether no population is negative."""
-        return min(self.coordinates) >= 0
+        return all(sign(coordinate) >= 0 for coordinate in self.point)
 
 
 def classify(model: Model, point: Sequence[sp.Expr]) -> Equilibrium:
@@ -190,7 +190,7 @@ def _invariants(matrix: sp.Matrix, there: dict[sp.Symbol, sp.Expr], exact: bool)
     numbers = [value(number, there) for number in (trace, det, trace**2 - 4 * det)]
     if exact:
         return numbers
-    size = float(_size(matrix.xreplace(there), [*there.values()]))
+    size = value(sp.S(_size(matrix.xreplace(there), [*there.values()])))
     noises = (
         ZERO_TRACE_OR_DETERMINANT * size + ZERO_ENTRY,
         ZERO_TRACE_OR_DETERMINANT * size**2 + ZERO_ENTRY**2,
@@ -216,10 +216,20 @@ def _size(matrix: sp.Matrix, point: Sequence[sp.Expr]) -> sp.Expr:
 
 
 def _eigenvalues(trace: arb, det: arb, discriminant: arb) -> tuple[complex, complex]:
-    """The larger by the quadratic formula; the other from their product, to avoid cancellation."""
-    half, root = float(trace) / 2, cmath.sqrt(float(discriminant)) / 2
-    larger = half - root if half < 0 else half + root
-    return larger, float(det) / larger if larger else 0j
+    """The eigenvalues as floats, from balls, since a determinant may be past the largest float.
+
+    Of two real ones, the smaller comes from their product, which avoids cancellation.
+    """
+    with precision(EIGENVALUE_BITS):
+        half = trace / 2
+        root = abs(discriminant).sqrt() / 2
+        if half < 0:
+            root = -root
+        if discriminant < 0:
+            return complex(float(half), float(root)), complex(float(half), -float(root))
+        larger = half + root
+        smaller = arb(0) if larger.is_zero() else det / larger
+    return complex(float(larger)), complex(float(smaller))
 
 
 def _imaginary(model: Model, point: Sequence[sp.Expr], exact: bool) -> _Verdict | None:
