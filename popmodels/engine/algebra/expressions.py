@@ -3,7 +3,9 @@
 import sympy as sp
 
 # SymPy stores x/3.0 as 0.333333333333333*x. A decimal this near so simple a fraction is that one.
-LAST_DIGIT, SIMPLE_DENOMINATOR = sp.Rational(1, 10**14), 10**5
+LAST_DIGIT = sp.Rational(1, 10**14)
+SIMPLE_DENOMINATOR = 10**5
+MOST_BITS = 13_000  # of a whole number that is written out: Python refuses past 4,300 digits
 
 
 class Undecided(Exception):
@@ -34,7 +36,23 @@ def exact(expr: sp.Basic) -> sp.Basic:
 
 def fraction(number: object) -> sp.Rational:
     """A number of Python's or SymPy's as the fraction that it spells, or that it stands for."""
-    spelled = sp.Rational(str(number))
-    simple = spelled.limit_denominator(SIMPLE_DENOMINATOR)
-    is_rounded = isinstance(number, float | sp.Float)
-    return simple if is_rounded and abs(simple - spelled) <= LAST_DIGIT * abs(spelled) else spelled
+    literal = spelled(number)
+    if not isinstance(number, float | sp.Float):
+        return literal
+    simple = literal.limit_denominator(SIMPLE_DENOMINATOR)
+    return simple if abs(simple - literal) <= LAST_DIGIT * abs(literal) else literal
+
+
+def spelled(number: object) -> sp.Rational:
+    """The fraction that a number's digits spell. Raises Undecided if they would be too many."""
+    if isinstance(number, sp.Number) and is_vast(number):
+        raise Undecided(f"a number near {number.evalf(3)} has too many digits to work with")
+    return number if isinstance(number, sp.Rational) else sp.Rational(str(number))
+
+
+def is_vast(number: sp.Number) -> bool:
+    """Whether a number, as a fraction, has too many digits to be written out."""
+    if number.is_Float:
+        _, _, exponent, _ = number._mpf_
+        return bool(abs(exponent) > MOST_BITS)
+    return bool(number.is_Rational and max(abs(number.p), number.q).bit_length() > MOST_BITS)
