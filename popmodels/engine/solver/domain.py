@@ -1,7 +1,7 @@
 """Where a formula is defined, what it says where a root is not real, and what a decimal means."""
 
 from decimal import Decimal
-from functools import cache
+from functools import lru_cache
 from itertools import product
 
 import sympy as sp
@@ -12,6 +12,8 @@ from ..algebra.expressions import denominators, exact, numerator
 from ..algebra.polynomials import vanishes
 
 DOUBLE = 53  # bits in a Python float, whose trailing zeros were never printed
+SMALL_DENOMINATORS = (10, 100, 1000)  # limits on a fraction that a decimal may stand for
+_ALWAYS_REAL = (sp.re, sp.im, sp.arg)  # whatever is inside them
 
 
 class ForAll(Boolean):
@@ -28,7 +30,7 @@ def defined(formula: Boolean) -> Boolean:
     return sp.And(*(nonzero(d) for d in denominators(formula) if d.free_symbols <= free))
 
 
-@cache
+@lru_cache(maxsize=1024)
 def declared(symbol: sp.Symbol) -> tuple[Boolean, ...]:
     """The sign that `symbol` is declared to have, as comparisons that SymPy leaves standing."""
     signs = {
@@ -39,7 +41,9 @@ def declared(symbol: sp.Symbol) -> tuple[Boolean, ...]:
         sp.Ne: symbol.is_zero is False,
     }
     known = [compare(symbol, 0, evaluate=False) for compare, holds in signs.items() if holds]
-    return tuple(known if symbol.is_zero else known[:1])
+    if symbol.is_zero:
+        return tuple(known)
+    return tuple(known[:1])  # the strongest
 
 
 def nonzero(expr: sp.Expr) -> Boolean:
@@ -60,9 +64,11 @@ def _made_real(term: sp.Basic) -> sp.Expr:
 
 def is_real(expr: sp.Basic) -> Boolean:
     """Every root and logarithm in `expr` is real."""
-    terms = sp.ordered(expr.find(is_partial))
-    insides = ((term, term.args[0].replace(is_partial, _made_real)) for term in terms)
-    return sp.And(*(inside >= 0 if term.is_Pow else inside > 0 for term, inside in insides))
+    conditions = []
+    for term in sp.ordered(expr.find(is_partial)):
+        inside = term.args[0].replace(is_partial, _made_real)
+        conditions.append(inside >= 0 if term.is_Pow else inside > 0)
+    return sp.And(*conditions)
 
 
 def guarded(formula: Boolean) -> Boolean:
@@ -78,25 +84,40 @@ def guarded(formula: Boolean) -> Boolean:
         return formula
     if formula.has(sp.Float):  # or the two sides would be subtracted with rounding
         return guarded(exact(formula))
-    if parts := {term: sp.Dummy(real=True) for term in formula.atoms(sp.re, sp.im, sp.arg)}:
-        # These are real whatever is inside them.
-        return guarded(formula.xreplace(parts)).xreplace({d: term for term, d in parts.items()})
+    if formula.has(*_ALWAYS_REAL):
+        names = {t: sp.Dummy("part", real=True) for t in sp.ordered(formula.atoms(*_ALWAYS_REAL))}
+        terms = {name: term for term, name in names.items()}
+        return guarded(formula.xreplace(names)).xreplace(terms)
     gap = formula.lhs - formula.rhs
-    steps = gap.atoms(sp.Piecewise, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Abs)
-    roots = [e for e in gap.atoms(sp.Pow, sp.log) if not (e.is_Pow and e.exp.is_integer)]
-    steps -= {root.args[0] for root in roots if root.args[0].func is sp.Abs}
-    if step := next(sp.ordered(steps), None):
-        cases, passed = [], sp.true
-        for value, condition in _cases(step):
-            top, bottom = gap.xreplace({step: value}), sp.S.One
-            if denominators(value):  # they must not rule out values of the other cases
-                top, bottom = top.as_numer_denom()
-            cases.append(passed & condition & nonzero(bottom) & formula.func(top * bottom, 0))
-            passed &= ~condition
-        return guarded(sp.Or(*cases))
+    steps = _steps(gap)
+    if steps:
+        return guarded(_by_cases(formula.func, gap, steps[0]))
     if not formula.find(is_partial):
         return formula
     return is_real(formula) & formula.func(gap.replace(is_partial, _made_real), 0)
+
+
+def _steps(expr: sp.Expr) -> list[sp.Expr]:
+    """The terms that are defined by cases, but for the absolute values that make roots real."""
+    steps = expr.atoms(sp.Piecewise, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Abs)
+    roots = [power for power in expr.atoms(sp.Pow) if not power.exp.is_integer]
+    insides = {term.args[0] for term in (*roots, *expr.atoms(sp.log))}
+    return [step for step in sp.ordered(steps) if not (step.func is sp.Abs and step in insides)]
+
+
+def _by_cases(compare: type, gap: sp.Expr, step: sp.Expr) -> Boolean:
+    """That `gap` compares so with zero, in one alternative for each case of `step`."""
+    alternatives = []
+    no_earlier_case = sp.true
+    for value, condition in _cases(step):
+        top = gap.xreplace({step: value})
+        bottom = sp.S.One
+        if denominators(value):  # they must not rule out values of the other cases
+            top, bottom = top.as_numer_denom()
+        holds = nonzero(bottom) & compare(top * bottom, 0)
+        alternatives.append(sp.And(no_earlier_case, condition, holds))
+        no_earlier_case &= ~condition
+    return sp.Or(*alternatives)
 
 
 def _cases(step: sp.Expr) -> list[tuple[sp.Expr, Boolean]]:
@@ -106,7 +127,8 @@ def _cases(step: sp.Expr) -> list[tuple[sp.Expr, Boolean]]:
         return [(first, first >= 0), (-first, sp.true)]
     if isinstance(step, sp.sign):
         return [(sp.S.One, first > 0), (-sp.S.One, first < 0), (sp.S.Zero, sp.true)]
-    return list(step.args if step.is_Piecewise else step.rewrite(sp.Piecewise).args)
+    piecewise = step if step.is_Piecewise else step.rewrite(sp.Piecewise)
+    return list(piecewise.args)
 
 
 def zero(expr: sp.Basic) -> Boolean:
@@ -116,7 +138,8 @@ def zero(expr: sp.Basic) -> Boolean:
     """
     if isinstance(expr, sp.MatrixBase):
         return sp.And(*map(zero, expr))
-    if vanishes(expr := sp.S(expr)):
+    expr = sp.S(expr)
+    if vanishes(expr):
         return sp.true
     top = numerator(expr)
     if top.has(sp.I) or top.find(is_partial):
@@ -124,7 +147,8 @@ def zero(expr: sp.Basic) -> Boolean:
         if cases := _real_or_imaginary(top):
             return sp.Or(*(where & zero(top.xreplace(roots)) for where, roots in cases))
         rest, imaginary = top.as_independent(sp.I, as_Add=True)
-        if imaginary != 0 and not (imaginary := sp.expand(imaginary / sp.I)).has(sp.I):
+        imaginary = sp.expand(imaginary / sp.I)
+        if imaginary != 0 and not imaginary.has(sp.I):
             return zero(rest) & zero(imaginary)
     return sp.Eq(top, 0, evaluate=False)
 
@@ -132,7 +156,8 @@ def zero(expr: sp.Basic) -> Boolean:
 def _real_or_imaginary(expr: sp.Basic) -> list[tuple[Boolean, dict[sp.Expr, sp.Expr]]]:
     """The two cases of one square root in `expr`, if any: where each holds, and the root there."""
     roots = [root for root in expr.find(is_partial) if root.is_Pow and (2 * root.exp).is_Integer]
-    if not (roots := [root for root in roots if not root.base.has(sp.Float)]):
+    roots = [root for root in roots if not root.base.has(sp.Float)]
+    if not roots:
         return []
     base = next(sp.ordered(roots)).base
     real = {root: _made_real(root) for root in roots if root.base == base}
@@ -147,14 +172,16 @@ def rounds_to(derived: sp.Basic, printed: sp.Basic) -> Boolean:
     """
     if isinstance(printed, sp.MatrixBase):
         return sp.And(*map(rounds_to, derived, printed))
-    decimals = list(sp.ordered(printed.atoms(sp.Float) - {p.exp for p in printed.atoms(sp.Pow)}))
+    exponents = {power.exp for power in printed.atoms(sp.Pow)}
+    decimals = list(sp.ordered(printed.atoms(sp.Float) - exponents))
     same = zero(exact(printed) - derived)
     if not decimals or same is sp.true:
         return same
     simplest = printed.xreplace({decimal: _simplest(decimal) for decimal in decimals})
     if zero(exact(simplest) - derived) is sp.true:  # the ends could straddle a pole or a turn
         return sp.true
-    if cases := _real_or_imaginary(both := sp.Tuple(derived, printed)):
+    both = sp.Tuple(derived, printed)
+    if cases := _real_or_imaginary(both):
         return sp.Or(*(where & rounds_to(*both.xreplace(roots)) for where, roots in cases))
     if both.has(sp.I):
         return sp.And(*map(rounds_to, derived.as_real_imag(), printed.as_real_imag()))
@@ -166,7 +193,7 @@ def rounds_to(derived: sp.Basic, printed: sp.Basic) -> Boolean:
 def _simplest(decimal: sp.Float) -> sp.Rational:
     """A fraction with a small denominator that rounds to `decimal`, or else its own value."""
     value = exact(decimal)
-    fractions = (value.limit_denominator(limit) for limit in (10, 100, 1000))
+    fractions = (value.limit_denominator(limit) for limit in SMALL_DENOMINATORS)
     return next((f for f in fractions if abs(f - value) <= _half_unit(decimal)), value)
 
 

@@ -2,7 +2,6 @@
 
 import random
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import lru_cache
 
 import sympy as sp
@@ -26,8 +25,8 @@ GUESSES = 100  # tried by substitution where Z3 knows a formula only in part
 _READABLE = [
     sp.Rational(n) for n in (1, 2, 3, 4, 5, 6, "1/2", 10, "1/3", "1/4", "1/10", 100, 0, -1, -2, -3)
 ]
-_KINDS: tuple[str, ...] = ("positive", "nonnegative", "negative", "nonpositive", "nonzero")
-_KINDS += ("integer", "even", "odd", "prime")
+_SIGNS = ("positive", "nonnegative", "negative", "nonpositive", "nonzero")
+_KINDS = (*_SIGNS, "integer", "even", "odd", "prime")
 
 
 def effort_for(seconds: float) -> int:
@@ -36,30 +35,85 @@ def effort_for(seconds: float) -> int:
 
 
 def for_all(variables: Iterable[sp.Symbol], formula: Boolean) -> Boolean:
-    """`formula` holds for all admissible values of `variables` at which it is defined."""
-    bound = {v: sp.Dummy(v.name, **v.assumptions0) for v in variables}
+    """The statement that a formula holds for all values of some variables.
+
+    Parameters
+    ----------
+    variables : list of sympy.Symbol
+        Each takes the real values that it is declared to, such as the positive ones. Values at
+        which the formula divides by zero are left out.
+    formula : sympy Boolean
+        A comparison, or several joined by ``&``, ``|`` and ``~``. It must be a polynomial or a
+        ratio of polynomials in `variables`.
+
+    Returns
+    -------
+    sympy Boolean
+        A statement about the other symbols, to use in `holds` or as a hypothesis.
+
+    Examples
+    --------
+    >>> import popmodels as pm
+    >>> import sympy as sp
+    >>> x, c = sp.symbols("x c", real=True)
+    >>> never_zero = pm.for_all([x], x**2 + 2 * x + c > 0)
+    >>> pm.decide(pm.holds(never_zero), given=c > 1).verdict
+    'confirmed'
+    """
+    ordered = sorted(variables, key=_place) if isinstance(variables, set) else variables
+    bound = {v: sp.Dummy(v.name, **v.assumptions0) for v in ordered}
     return ForAll(sp.Tuple(*bound.values()), guarded(sp.S(formula)).xreplace(bound))
 
 
 def exists(variables: Iterable[sp.Symbol], formula: Boolean) -> Boolean:
-    """`formula` holds for some admissible values of `variables`."""
+    """The statement that a formula holds for some values of some variables.
+
+    Parameters
+    ----------
+    variables : list of sympy.Symbol
+        Each takes the real values that it is declared to, such as the positive ones.
+    formula : sympy Boolean
+        A comparison, or several joined by ``&``, ``|`` and ``~``. It must be a polynomial or a
+        ratio of polynomials in `variables`.
+
+    Returns
+    -------
+    sympy Boolean
+        A statement about the other symbols, to use in `holds` or as a hypothesis.
+
+    Examples
+    --------
+    A harvested population has an equilibrium if the harvest h is small enough:
+
+    >>> import popmodels as pm
+    >>> import sympy as sp
+    >>> x, h = sp.symbols("x h", positive=True)
+    >>> can_rest = pm.exists([x], sp.Eq(x * (1 - x), h))
+    >>> pm.decide(pm.holds(can_rest), given=4 * h < 1).verdict
+    'confirmed'
+    """
     return sp.Not(for_all(variables, sp.Not(guarded(sp.S(formula)))))
 
 
 def satisfiable(formula: Boolean, effort: int = EFFORT) -> bool:
     """Whether some admissible values make `formula` true."""
     search = _Search(formula, effort)
-    return search.possible() and (search.script.exact or search.witness() is not None)
+    if not search.possible():
+        return False
+    if not search.script.exact:
+        search.witness()  # Z3's word is not enough: this raises unless substitution agrees
+    return True
 
 
 @lru_cache(maxsize=4096)  # the theorems share many questions
 def implies(given: Boolean, formula: Boolean, effort: int = BRIEF) -> bool:
     """Whether `formula` is proved for all values that satisfy `given`. False if Z3 gives up."""
-    with suppress(Undecided):
+    try:
         if isinstance(formula, Relational) and not formula.free_symbols:  # roots would stall Z3
             return bool(holds_at(formula, {})) or implies(given, sp.false, effort)
         return not _Search(sp.And(given, sp.Not(formula)), effort).possible()
-    return False
+    except Undecided:
+        return False
 
 
 def witness(formula: Boolean, effort: int = EFFORT) -> Values | None:
@@ -91,14 +145,23 @@ def holds_at(formula: Boolean, values: Values) -> bool | None:
             return None
         return bool(formula.func(sign(difference), 0))
     if isinstance(formula, ForAll):
-        free = {s: v for s, v in values.items() if s not in formula.args[0]}
-        return not satisfiable(sp.Not(formula.args[1].xreplace(free)))
-    truths = [holds_at(arg, values) for arg in formula.args]
-    if None in truths:  # the other parts may settle it
-        either = {formula.func(*(b if t is None else t for t in truths)) for b in (True, False)}
-        settled = len(either) == 1 and (truths.count(None) == 1 or formula.func in (sp.And, sp.Or))
-        return bool(either.pop()) if settled else None
-    return bool(formula.func(*truths) if truths else formula)
+        variables, body = formula.args
+        free = {symbol: value for symbol, value in values.items() if symbol not in variables}
+        return not satisfiable(sp.Not(body.xreplace(free)))
+    if not formula.args:
+        return bool(formula)
+    return _connected(formula.func, [holds_at(part, values) for part in formula.args])
+
+
+def _connected(connective: type, truths: list[bool | None]) -> bool | None:
+    """The truth of a combination, which its defined parts may settle without the others."""
+    if truths.count(None) > 1 and connective not in (sp.And, sp.Or):
+        return None
+    outcomes = set()
+    for guess in (True, False):
+        filled = [guess if truth is None else truth for truth in truths]
+        outcomes.add(bool(connective(*filled)))
+    return outcomes.pop() if len(outcomes) == 1 else None
 
 
 def _open(formula: Boolean, asserted: bool = True) -> Boolean:
@@ -116,38 +179,62 @@ def _open(formula: Boolean, asserted: bool = True) -> Boolean:
     return formula
 
 
+def _place(symbol: sp.Symbol) -> tuple[object, ...]:
+    """Orders symbols by name, and those of one name by something other than their hashes."""
+    age = symbol.dummy_index if symbol.is_Dummy else 0
+    return symbol.is_Dummy, symbol.name, age, sorted(symbol.assumptions0.items())
+
+
 class _Search:
     """One formula, and the questions to Z3 about it."""
 
     def __init__(self, formula: Boolean, effort: int) -> None:
         formula = _open(sp.S(formula))
-        self.formula, self.effort = sp.And(formula, defined(formula)), effort
-        self.symbols = sorted(self.formula.free_symbols, key=lambda s: (s.is_Dummy, s.name))
+        self.formula = sp.And(formula, defined(formula))
+        self.effort = effort
+        self.symbols = sorted(self.formula.free_symbols, key=_place)
         self.script = Script(self.formula, self.symbols)
 
-    def check(self, *extra: str, wanted: str = "") -> list[Value] | None:
+    def _solve(self, *extra: str, wanted: str = "") -> list[Value] | None:
         return solve(self.script.text(extra), bool(self.script.bound), self.effort, wanted)
 
     def possible(self, *extra: str) -> bool:
-        return self.check(*extra) is not None
+        """Whether the formula and some `extra` assertions can hold at once, as far as Z3 knows."""
+        return self._solve(*extra) is not None
 
     def witness(self) -> Values:
-        """Fix one symbol after another at the first readable value that keeps a solution."""
-        values: Values = {}
-        fixed: list[str] = []
-        for symbol in self.symbols:
-            name = self.script.term(symbol)
-            readable = (Value(v, self.script.term(v)) for v in _READABLE if admits(symbol, v))
-            kept = (v for v in readable if self.possible(*fixed, f"(= {name} {v.term})"))
-            value = next(kept, None) or (self.check(*fixed, wanted=name) or [])[0]
-            values[symbol] = value.number
-            fixed.append(f"(= {name} {value.term})")
+        """Values at which substitution confirms the formula, which must be `possible`."""
+        values = self._candidate()
         chance = random.Random(0)
         for _ in range(1 if self.script.exact else GUESSES):
             if all(admits(*pair) for pair in values.items()) and holds_at(self.formula, values):
                 return values
-            values = {s: chance.choice([v for v in _READABLE if admits(s, v)]) for s in values}
+            values = {symbol: chance.choice(_readable(symbol)) for symbol in values}
         raise Undecided("substitution confirmed none of the solver's candidates")
+
+    def _candidate(self) -> Values:
+        """Fix one symbol after another, at values that keep a solution."""
+        values: Values = {}
+        fixed: list[str] = []
+        for symbol in self.symbols:
+            value = self._value(symbol, fixed)
+            values[symbol] = value.number
+            fixed.append(f"(= {self.script.term(symbol)} {value.term})")
+        return values
+
+    def _value(self, symbol: sp.Symbol, fixed: list[str]) -> Value:
+        """The first readable value that keeps a solution, or else Z3's own."""
+        name = self.script.term(symbol)
+        for number in _readable(symbol):
+            term = self.script.term(number)
+            if self.possible(*fixed, f"(= {name} {term})"):
+                return Value(number, term)
+        [value] = self._solve(*fixed, wanted=name) or []
+        return value
+
+
+def _readable(symbol: sp.Symbol) -> list[sp.Expr]:
+    return [number for number in _READABLE if admits(symbol, number)]
 
 
 def admits(symbol: sp.Symbol, value: sp.Expr) -> bool:

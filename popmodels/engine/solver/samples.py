@@ -1,7 +1,7 @@
 """The truth of a formula at fixed samples of its symbols, which is far cheaper than a proof."""
 
 import random
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,15 @@ from sympy.logic.boolalg import Boolean
 
 from ..algebra import intervals
 
-SAMPLES = 400  # of each symbol, from 1/100 to 100; hypotheses may keep only a few of them
+SAMPLES = 400  # of each symbol; hypotheses may keep only a few of them
+SPREAD = 100  # samples lie between this and its inverse, as the values in papers do
 ROUNDING = 1e-12  # the relative width of a sample, which keeps a zero from showing a sign
 
 
-@cache
+@lru_cache(maxsize=256)
 def _sample(name: str) -> intervals.Interval:
     chance = random.Random(name)
-    values = np.array([100 ** chance.uniform(-1, 1) for _ in range(SAMPLES)])
+    values = np.array([SPREAD ** chance.uniform(-1, 1) for _ in range(SAMPLES)])
     return values, values * (1 + ROUNDING)
 
 
@@ -28,7 +29,9 @@ def seen(formula: Boolean) -> Any:
         return np.all(parts, axis=0) if isinstance(formula, sp.And) else np.any(parts, axis=0)
     if not formula.is_Relational:
         return formula is sp.true
+    box = {symbol: _sample(symbol.name) for symbol in formula.free_symbols}
     with np.errstate(all="ignore"):
-        box = {s: _sample(s.name) for s in formula.free_symbols}
         low, high = intervals.bounds(formula.lhs - formula.rhs, box)
-    return ((low > 0) & bool(formula.func(1, 0))) | ((high < 0) & bool(formula.func(0, 1)))
+    holds_above = bool(formula.func(1, 0))
+    holds_below = bool(formula.func(0, 1))
+    return ((low > 0) & holds_above) | ((high < 0) & holds_below)
