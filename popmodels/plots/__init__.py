@@ -3,6 +3,7 @@
 from .bifurcations import bifurcation_diagram
 from .expectations import paper_expects
 from .over_time import perturbations, time_series
+from .two_parameters import parameter_plane
 from .phase_plane import (
     eigenlines,
     fate_map,
@@ -25,6 +26,7 @@ __all__ = [
     "nullclines",
     "orbits",
     "paper_expects",
+    "parameter_plane",
     "perturbations",
     "phase_portrait",
     "rest_points",

@@ -52,7 +52,7 @@ PANEL_HEIGHT = 2.9
 LEFT_MARGIN = 0.8
 RIGHT_MARGIN = 0.25
 TOP_MARGIN = 0.22
-TITLE_MARGIN = 0.35
+TITLE_LINE = 0.13
 BOTTOM_MARGIN = 0.6  # for the ticks and the label, above the legend
 LEGEND_ROW = 0.23
 LEGEND_KEY = 0.65  # an entry's line or marker, with the space around it
@@ -76,6 +76,13 @@ def axes(ax: Axes | None) -> Axes:
     from matplotlib import pyplot
 
     return pyplot.subplots(layout="constrained")[1]
+
+
+def note(ax: Axes, withdrawn: Sequence[str]) -> None:
+    """Say in a corner that the second opinion took something out, if it did."""
+    if withdrawn:
+        words = "left out: what failed a numerical check"
+        ax.text(0.99, 0.01, words, ha="right", va="bottom", size=8, transform=ax.transAxes)
 
 
 @contextmanager
@@ -103,7 +110,8 @@ def finish(figure: Figure) -> None:
     width = figure.get_figwidth()
     columns = _legend_columns(list(entries), width)
     below = BOTTOM_MARGIN + LEGEND_ROW * math.ceil(len(entries) / columns)
-    above = TITLE_MARGIN if any(ax.get_title() for ax in figure.axes) else TOP_MARGIN
+    title_lines = max(len(ax.get_title().splitlines()) for ax in figure.axes)
+    above = TOP_MARGIN + TITLE_LINE * title_lines
     height = figure.get_figheight() + below + above
     figure.set_figheight(height)
     figure.subplots_adjust(

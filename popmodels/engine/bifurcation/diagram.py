@@ -37,7 +37,7 @@ class Diagram:
     """The equilibria over a range of one parameter.
 
     `complete` is false after a search, or if the second opinion withdrew a bifurcation.
-    `withdrawn` then has a line for each.
+    `withdrawn` has a line for each bifurcation or equilibrium that it took out.
     """
 
     model: Model
@@ -53,7 +53,7 @@ class Diagram:
             **contents,
             "bifurcations": [asdict(bifurcation) for bifurcation in self.bifurcations],
             "bifurcations_complete": self.complete,
-            "bifurcations_withdrawn": list(self.withdrawn),
+            "withdrawn": [*contents.get("withdrawn", ()), *self.withdrawn],
         }
 
 
@@ -117,7 +117,8 @@ def _diagram(model: Model, low: float, high: float) -> Diagram:
     folds = [b.point for b in found if b.kind == "fold"]
     seeds = np.append(SEEDS, np.outer(folds, 1 + np.array(AROUND)))
     complete = families is not None and not withdrawn
-    return Diagram(model, values, branches(model, [values], seeds), found, complete, withdrawn)
+    sampled = branches(model, [values], seeds)
+    return Diagram(model, values, sampled, found, complete, withdrawn + sampled.withdrawn)
 
 
 def bifurcations_among(
@@ -141,7 +142,7 @@ def bifurcations_among(
             there = model.place((*b.point, b.value))
             objection = check_bifurcation(model.species, model.rates, there, accuracy.error, b.kind)
             if objection:
-                withdrawn.append(f"A bifurcation ({b.kind}) is left out, since {objection}.")
+                withdrawn.append(str(objection))
             else:
                 found.append(b)
     return tuple(found), tuple(withdrawn)
