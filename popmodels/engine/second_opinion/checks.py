@@ -59,7 +59,8 @@ def check_equilibria(
     speeds = vectorize(list(values), rates)
     here = speeds(*values.values())
     nudged = ({**values, one: values[one] * (1 + error)} for one in species)
-    explained = sum(abs(speeds(*beside.values()) - here) for beside in nudged)
+    explained = np.sum([abs(speeds(*beside.values()) - here) for beside in nudged], axis=0)
+    explained[~np.isfinite(explained)] = 0  # an overflow explains nothing
     objections = {}
     for index in np.flatnonzero((abs(here) > explained).any(axis=0)).tolist():
         case = {symbol: float(column[index]) for symbol, column in values.items()}
