@@ -29,18 +29,53 @@ def outputs(name):
                 yield data.get("text/markdown") or data.get("text/latex") or data["text/plain"]
 
 
+def attached(output):
+    return output.get("metadata", {}).get("popmodels", {})
+
+
+def verdict_outputs(name):
+    """The text of each output that shows verdicts, and their ids."""
+    for cell in committed(name).notebook.cells:
+        for output in cell.get("outputs", ()):
+            if "verdicts" in attached(output):
+                yield output.data["text/markdown"], attached(output)["verdicts"]
+
+
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_no_step_of_a_certificate_is_printed_twice(name):
     steps = [step for text in outputs(name) for step in re.findall(r"- \*\w[\w ]+\.\* .*", text)]
     assert len(steps) == len(set(steps))
 
 
-@pytest.mark.parametrize("name", NOTEBOOKS)
-def test_each_slip_has_one_card_that_names_all_its_claims(name):
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_each_slip_has_one_card_that_opens_with_the_paper(name):
     for errata in cards.slips(committed(name).claims):
-        [card] = [text for text in outputs(name) if errata[0]["mistake"] in text]
-        assert card.count("Counterexample") == 1
-        assert all(f"`{record['id']}`" in card for record in errata)
+        ids = [record["id"] for record in errata]
+        [card] = [text for text, shown in verdict_outputs(name) if shown == ids]
+        assert card.startswith("> **The paper ")
+        assert card.count("**Counterexample.**") == card.count("**Correction.**") == 1
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_no_id_is_shown_to_the_reader(name):
+    shown = "\n".join(outputs(name))
+    assert [c["id"] for c in committed(name).claims if f"`{c['id']}`" in shown] == []
+
+
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_the_code_that_registers_claims_is_folded(name):
+    for cell in committed(name).notebook.cells:
+        folded = "hide-input" in cell.metadata.get("tags", ())
+        assert cell.metadata.get("jupyter", {}).get("source_hidden", False) == folded
+        if any("verdicts" in attached(output) for output in cell.get("outputs", ())):
+            assert folded, cell.source
+
+
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_the_top_links_to_the_readers_own_values(name):
+    top, *others = prose(name)
+    assert "](#Your-parameters)" in top
+    assert any(text.startswith("## Your parameters\n") for text in others)
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
