@@ -268,7 +268,7 @@ def _small_print(errata: Sequence[Record], brief: bool) -> dict[str, str | None]
         repair = f"{first['repair']} Then {mended} confirmed."
     shows_certificate = brief and "repeats" not in first
     return {
-        "Our test": None if opens_with_the_test else first["checked"],
+        "The claim as we tested it": None if opens_with_the_test else first["checked"],
         "Assuming": first["case"] if brief else first["given"],
         "Our reading": first.get("reading"),
         "Repair": repair,

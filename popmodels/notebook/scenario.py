@@ -50,6 +50,8 @@ class Scenario:
         """What the paper says at these values, its figure for them, and then the full model."""
         analysis = analyze(self.model, self.given)
         self._state_values(analysis)
+        if analysis.start:
+            emit(f"In the full model, your solution {analysis.fate}.")
         claims = None
         if not paper._reports_missing_claims():
             numbers = {name: sp.Rational(value) for name, value in analysis.values.items()}
@@ -60,7 +62,7 @@ class Scenario:
             claims = claims_json(tested)
             if start:
                 redraw(figures, yours, analysis, self.gallery)
-        emit("**What the full model does**")
+        emit("**The full model at your values**")
         self._show(analysis)
         if claims is not None:
             self._write(analysis.to_json() | {"claims": claims}, analysis)

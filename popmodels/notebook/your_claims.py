@@ -19,7 +19,7 @@ from .scope import Made, Yours
 HERE = {True: "**✓ Holds**", False: "**✗ Fails**", None: "**? Undecided**"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tested:
     """One claim of the paper, at the reader's values."""
 
@@ -85,11 +85,14 @@ def describe_claims(tested: Sequence[Tested], yours: Yours) -> str:
     applying = [claim for claim in tested if claim.outcome.applies]
     failing = [claim for claim in applying if claim.outcome.holds is False]
     general = [claim for claim in applying if claim.is_general]
-    cases = [c for c in applying if c.outcome.holds is not False and not c.is_general]
+    unaffected = [c for c in applying if c.outcome.holds and c.record["kind"] == "misprint"]
+    cases = [claim for claim in applying if claim not in [*failing, *general, *unaffected]]
     paragraphs = _slips(failing)
     if cases:
         paragraphs += ["**The cases of the paper that you are in**", _case_table(cases)]
     paragraphs += _uncovered(tested, yours)
+    for place in dict.fromkeys(claim.record["where"] for claim in unaffected):
+        paragraphs.append(f"A misprint ({place}) happens to make no difference at your values.")
     if general:
         paragraphs.append(_general(general))
     return "\n\n".join(paragraphs)
