@@ -14,9 +14,21 @@ MAX_EXPONENTIAL = 700  # exp(710) is past the largest float
 MAX_BOUNDS = 8  # SymPy compares every pair of the arguments of min and max
 # These names are never parameters.
 RESERVED = {
-    name: getattr(sp, name)
-    for name in ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
-} | {"ln": sp.log, "arctan": sp.atan, "abs": sp.Abs, "Abs": sp.Abs}
+    "exp": sp.exp,
+    "log": sp.log,
+    "sqrt": sp.sqrt,
+    "sin": sp.sin,
+    "cos": sp.cos,
+    "tan": sp.tan,
+    "sinh": sp.sinh,
+    "cosh": sp.cosh,
+    "tanh": sp.tanh,
+    "atan": sp.atan,
+    "ln": sp.log,
+    "arctan": sp.atan,
+    "abs": sp.Abs,
+    "Abs": sp.Abs,
+}
 FUNCTIONS = RESERVED | {
     "cot": lambda u: sp.cos(u) / sp.sin(u),
     "sec": lambda u: 1 / sp.cos(u),
@@ -42,32 +54,53 @@ def symbol(name: str) -> sp.Symbol:
 
 
 class Parser:
-    """`known` holds the species and the names with a value. `euler` makes e the constant."""
+    """Reads one list of tokens.
 
-    def __init__(self, source: Source, species: list[str], known: Collection[str], euler: bool):
-        self.source, self.species, self.known = source, species, known
-        self.constants = {"pi": sp.pi, "π": sp.pi} | ({"e": sp.E} if euler else {})
+    `known` holds the species and the names with a value. `euler` makes e the constant. `build`
+    puts a formula together from a function and its arguments.
+    """
 
-    def read(self, tokens: list[Token], build: Callable[..., sp.Expr] = evaluated) -> sp.Expr:
-        self.tokens, self.depth, self.build = tokens[::-1], 0, build
+    def __init__(
+        self,
+        source: Source,
+        tokens: list[Token],
+        species: list[str],
+        known: Collection[str],
+        euler: bool = False,
+        build: Callable[..., sp.Expr] = evaluated,
+    ) -> None:
+        self.source = source
+        self.tokens = tokens[::-1]  # a stack, with the next token on top
+        self.species = species
+        self.known = known
+        self.build = build
+        self.depth = 0
+        self.constants = {"pi": sp.pi, "π": sp.pi}
+        if euler:
+            self.constants["e"] = sp.E
+
+    def formula(self) -> sp.Expr:
         value = self.sum()
-        if self.next.kind != "end":
-            self.expected("an operator")
+        self.require_end()
         return value
 
-    def comparisons(self, tokens: list[Token]) -> list[sp.Rel]:
+    def comparisons(self) -> list[sp.Rel]:
         """What a chain such as 0 < a, b < 1 says of each name."""
-        self.tokens, self.depth, self.build = tokens[::-1], 0, evaluated
-        left, found = self.listed(), []
+        found = []
+        left = self.listed()
         while re.fullmatch(RELATION, self.next.text):
-            operator, right = self.tokens.pop().text, self.listed()
+            operator = self.tokens.pop().text
+            right = self.listed()
             if len(right) > 1:
                 self.source.notes.append(f"Read both bounds as holding for each of {right}.")
             found += [sp.Rel(a, b, operator, evaluate=False) for a in left for b in right]
             left = right
+        self.require_end()
+        return found
+
+    def require_end(self) -> None:
         if self.next.kind != "end":
             self.expected("an operator")
-        return found
 
     def listed(self) -> list[sp.Expr]:
         values = [self.sum()]
@@ -79,7 +112,12 @@ class Parser:
     def next(self) -> Token:
         return self.tokens[-1]
 
+    def comes_next(self, *texts: str) -> bool:
+        upcoming = reversed(self.tokens[-len(texts) :])
+        return tuple(token.text for token in upcoming) == texts
+
     def take(self, *options: str) -> str:
+        """Take the next token if it is one of `options`, and return its text."""
         return self.tokens.pop().text if self.next.text in options else ""
 
     def expected(self, what: str) -> NoReturn:
@@ -114,15 +152,20 @@ class Parser:
             elif self.take("*"):
                 factors.append(self.factor())
             elif kind == "name" or text in (*CLOSING, r"\frac"):
-                opens_line = self.source.text[:place].rstrip(" \t").endswith("\n")
-                is_new = kind == "name" and text not in (*self.known, *self.constants, *RESERVED)
-                if opens_line and is_new:
-                    self.expected("an equation, or an operator to continue the line above,")
-                if is_new and text in _PROSE:
-                    self.expected("a formula, without words,")
+                self.refuse_prose()
                 factors.append(self.factor())
             else:
                 return self.build(sp.Mul, *factors)
+
+    def refuse_prose(self) -> None:
+        """Refuse a new name without an operator before it, if it opens a line or is a word."""
+        kind, text, place = self.next
+        if kind != "name" or text in (*self.known, *self.constants, *RESERVED):
+            return
+        if self.source.text[:place].rstrip(" \t").endswith("\n"):
+            self.expected("an equation, or an operator to continue the line above,")
+        if text in _PROSE:
+            self.expected("a formula, without words,")
 
     def factor(self) -> sp.Expr:
         self.depth += 1
@@ -136,19 +179,25 @@ class Parser:
         return value
 
     def raised_atom(self) -> sp.Expr:
-        first, base, place = self.next.text, self.atom(), self.next.place
+        is_letter_e = self.next.text == "e"
+        base = self.atom()
+        place = self.next.place
         if self.next.kind == "raised":
             digits = self.tokens.pop().text.translate(_RAISED)
             exponent = sp.Rational(read_number("An exponent", digits))
         elif self.take("^", "**"):
-            is_bare, is_signed = self.next.text not in CLOSING, self.next.text in ("+", "-")
-            exponent = self.atom() if self.source.is_xpp and not is_signed else self.factor()
+            is_bare = self.next.text not in CLOSING
+            if self.source.is_xpp and self.next.text not in ("+", "-"):
+                exponent = self.atom()
+            else:
+                exponent = self.factor()
             while self.take("^", "**"):  # XPPAUT works from the left: 2^3^2 is 64
-                base, exponent = self.build(sp.Pow, base, exponent), self.atom()
+                base = self.build(sp.Pow, base, exponent)
+                exponent = self.atom()
             is_followed = is_bare and exponent.is_number and self.next.kind == "name"
-            if first == "e" and base is sp.E and is_followed:
-                a, b = exponent, self.next.text
-                self.source.fail(place, f"This may be e^({a}*{b}) or e^({a})*{b}: write one")
+            if is_letter_e and base is sp.E and is_followed:
+                readings = f"e^({exponent}*{self.next.text}) or e^({exponent})*{self.next.text}"
+                self.source.fail(place, f"This may be {readings}: write one")
         else:
             return base
         if exponent is sp.S.Zero:
@@ -159,7 +208,8 @@ class Parser:
 
     def bracket(self, several: bool = False) -> list[sp.Expr]:
         """What the next bracket holds: one expression, or `several` with commas between them."""
-        if not (opening := self.take(*CLOSING)):
+        opening = self.take(*CLOSING)
+        if not opening:
             self.expected("a bracket")
         values = self.listed() if several else [self.sum()]
         if not self.take(CLOSING[opening]):
@@ -169,17 +219,26 @@ class Parser:
     def atom(self) -> sp.Expr:
         kind, name, place = self.next
         if name in CLOSING:
-            if (value := self.bracket()[0]) is sp.S.Zero and name != "{":  # braces hold helpers
+            (value,) = self.bracket()
+            if value is sp.S.Zero and name != "{":  # braces hold helpers
                 self.source.notes.append("A bracket is zero, which removes its term.")
             return value
         if self.take(r"\frac"):
-            return self.build(sp.Mul, self.bracket()[0], self.inverse(self.bracket()[0], place))
-        if kind == "number":
-            number = sp.Rational(read_number("A number", self.tokens.pop().text))
-            return sp.Float(name) if self.build is as_typed and number.q > 1 else number
-        if kind != "name":
+            (above,) = self.bracket()
+            (below,) = self.bracket()
+            return self.build(sp.Mul, above, self.inverse(below, place))
+        if kind not in ("number", "name"):
             self.expected("a number, a name or a bracket")
         self.tokens.pop()
+        if kind == "name":
+            return self.named(name, place)
+        number = sp.Rational(read_number("A number", name))
+        if self.build is as_typed and not number.is_Integer:
+            return sp.Float(name)
+        return number
+
+    def named(self, name: str, place: int) -> sp.Expr:
+        """What the name just taken stands for: a call, a constant or a symbol."""
         if name == "t":
             self.source.fail(place, "The rates cannot depend on the time t, nor have a delay")
         if name == "dt" and name not in self.known:
@@ -190,8 +249,8 @@ class Parser:
             return self.call(name, place)
         if name in self.constants:
             return self.constants[name]
-        following = "".join(token.text for token in self.tokens[:-4:-1])
-        if name in self.species and following in ("(t)", "[t]"):
+        is_of_time = self.comes_next("(", "t", ")") or self.comes_next("[", "t", "]")
+        if name in self.species and is_of_time:
             del self.tokens[-3:]
         elif self.next.text in ("(", "["):
             self.require_product(name, place)
@@ -201,10 +260,12 @@ class Parser:
         """Refuse a name before a bracket if it is likelier an index or a call than a factor."""
         if len(self.tokens) < 4 or (name in self.known and name not in self.species):
             return
-        inner, after = self.tokens[-2], self.tokens[-3].text
+        inner = self.tokens[-2]
+        after = self.tokens[-3].text
         is_alone = after in CLOSING.values()
         if is_alone and inner.text.isdigit():
-            written, product = f"{name}({inner.text})", f"{name}*{inner.text}"
+            written = f"{name}({inner.text})"
+            product = f"{name}*{inner.text}"
             # Indices begin at 0 or 1, and nobody multiplies by those.
             if name not in self.species or inner.text in ("0", "1"):
                 advice = f"give each species and parameter a name of its own, or write {product}"
@@ -234,7 +295,9 @@ class Parser:
         arguments = self.bracket(several=function in (sp.Min, sp.Max, sp.Pow))
         if function is sp.Pow and len(arguments) != 2:
             self.source.fail(place, f"{name} takes a base and an exponent")
-        if sum(len(a.args) if a.func is function else 1 for a in arguments) > MAX_BOUNDS:
+        # SymPy takes min(a, min(b, c)) as one call with three arguments.
+        count = sum(len(a.args) if a.func is function else 1 for a in arguments)
+        if count > MAX_BOUNDS:
             self.source.fail(place, f"{name} is past the limit of {MAX_BOUNDS} arguments")
         if function in (sp.exp, sp.sinh, sp.cosh):
             self.limit_exponential(name.lower(), arguments[0], place)

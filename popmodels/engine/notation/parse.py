@@ -22,6 +22,8 @@ from .products import Splitter
 from .source import CLOSING, MAX_NESTING, NAME, Source, Statement, Token, require_short
 from .spellings import normalize
 
+_NOT_NEGATIVE = r"0 *<=?[\w,() ]+|[\w,() ]+>=? *0"  # as in x, y >= 0
+
 
 def parse(text: str, names: Collection[str] | None = None) -> Model:
     """Read a model such as "x' = r*x*(1 - x/K) - a*x*y; y' = b*x*y - d*y; K = 4".
@@ -40,60 +42,84 @@ def parse(text: str, names: Collection[str] | None = None) -> Model:
 def _read(source: Source, given: set[str], final: bool) -> tuple[Model, set[str]]:
     """The model, and the names that were read as something other than a parameter."""
     found = unlabelled(source, given)
-    rates = [s for s in found if s.kind.startswith("rate")]
-    species = [rate.name for rate in rates]
-    for rate in rates:
-        if rate.name in (*RESERVED, "pi", "t") or species[0] == species[1]:
-            source.fail(rate.place, f"{rate.name} cannot name this species: the name is taken")
+    rates = [s for s in found if s.is_rate]
+    restrictions = [s for s in found if s.kind == "restriction"]
+    species = _species(source, rates)
     values, helpers = _definitions(source, found, species, given)
-    known = {*species, *given, *(name.replace("(0)", "0") for name in values), *helpers}
-    words = {token.text for s in (*rates, *helpers.values()) for token in s.tokens}
+
+    known = {*species, *given, *helpers}
+    known.update(name.replace("(0)", "0") for name in values)
+    words = {word for s in (*rates, *helpers.values()) for word in s.words}
     splitter = Splitter(source, species, known, words, final)
     writer = _Helpers(source, helpers, splitter)
-    sides = [writer.write_out(splitter.split(rate.tokens)) for rate in rates]
-    euler = _is_euler(source, sides[0] + sides[1], known)
-    parser = Parser(source, species, known, euler)
-    f, g = map(parser.read, sides)
-    typed = tuple(parser.read(side, as_typed) for side in sides)
+    sides = [writer.expand(rate.tokens) for rate in rates]
+    tokens = sides[0] + sides[1]
+    euler = _is_euler(source, tokens, known)
+    f, g = (Parser(source, side, species, known, euler).formula() for side in sides)
+    typed = tuple(Parser(source, side, species, known, euler, as_typed).formula() for side in sides)
     model = Model((symbol(species[0]), symbol(species[1])), (f, g), typed=typed)
 
-    used = {token.text for token in sides[0] + sides[1]} | writer.used
-    for rate in rates:
-        if rate.kind == "rate in code" and rate.name not in used:
-            problem = f"This reads as the rate of {rate.name}, but no rate holds {rate.name}"
-            source.fail(rate.place, f"{problem}: begin it with its species, as in x' =")
-    inputs = {*map(str, model.parameters)}
-    if "t_end" in (*species, *inputs):
+    used = {token.text for token in tokens}
+    _require_species_in_use(source, rates, used | writer.used)
+    parameters = [p.name for p in model.parameters]
+    if "t_end" in (*species, *parameters):
         raise InputError("t_end names the horizon: rename it in the equations.")
-    for name, start in zip(species, model.start_names):
-        if start != f"{name}0":
-            source.notes.append(f"The rates use {name}0, so the start of {name} is {start}.")
-        elif f"{name}(0)" in values and start in values:
-            raise InputError(f"{start} and {name}(0) both give the start of {name}. Keep one.")
-        elif f"{name}(0)" in values:
-            values[start] = values.pop(f"{name}(0)")
-    inputs |= {*model.start_names, "t_end"}
-    relations = []
-    splitter.known |= inputs
-    for statement in (s for s in found if s.kind == "restriction"):
-        try:
-            tokens = writer.write_out(splitter.split(statement.tokens))
-            relations += _restriction(source, statement._replace(tokens=tokens), model, values)
-        except InputError:
-            if not source.has_prose:  # which may well speak of other things, as in R0 > 1
-                raise
-            source.notes.append(f"Passed over {statement.text}: it restricts no parameter.")
-    used |= writer.used | {t.text for s in found if s.kind == "restriction" for t in s.tokens}
+    values = _with_start_names(source, model, values)
+    inputs = {*parameters, *model.start_names, "t_end"}
+
+    splitter.keep_whole(inputs)
+    relations = _relations(source, restrictions, writer, model, values)
     restricted(relations, {name: value for name, value in values.items() if name not in given})
-    if unused := [name for name in (*values, *helpers) if name not in inputs | used]:
+
+    used |= inputs | writer.used
+    used.update(word for s in restrictions for word in s.words)
+    unused = [name for name in (*values, *helpers) if name not in used]
+    if unused:
         source.notes.append(f"Defined but not used: {', '.join(unused)}.")
     if splitter.done:
         readings = ", ".join(f"{name} as {product}" for name, product in splitter.done.items())
         source.notes.append(f"Read {readings}. A name that has a value is never split.")
-    defaults = {name: value for name, value in values.items() if name in inputs}
-    notes = tuple(dict.fromkeys(source.notes))
-    model = replace(model, defaults=defaults, notes=notes, restrictions=restricted(relations, {}))
-    return model, set(splitter.done) | ({"e"} if euler else set())
+    model = replace(
+        model,
+        defaults={name: value for name, value in values.items() if name in inputs},
+        notes=tuple(dict.fromkeys(source.notes)),
+        restrictions=restricted(relations, {}),
+    )
+    dissolved = set(splitter.done)
+    if euler:
+        dissolved.add("e")
+    return model, dissolved
+
+
+def _species(source: Source, rates: list[Statement]) -> list[str]:
+    species = [rate.name for rate in rates]
+    for rate in rates:
+        if rate.name in (*RESERVED, "pi", "t") or species[0] == species[1]:
+            source.fail(rate.place, f"{rate.name} cannot name this species: the name is taken")
+    return species
+
+
+def _require_species_in_use(source: Source, rates: list[Statement], used: set[str]) -> None:
+    """A program's dxdt may be the rate of a species that goes by another name."""
+    for rate in rates:
+        if rate.kind == "rate in code" and rate.name not in used:
+            problem = f"This reads as the rate of {rate.name}, but no rate holds {rate.name}"
+            source.fail(rate.place, f"{problem}: begin it with its species, as in x' =")
+
+
+def _with_start_names(
+    source: Source, model: Model, values: dict[str, Fraction]
+) -> dict[str, Fraction]:
+    """The values, with each x(0) under the name that the model has for that start."""
+    values = dict(values)
+    for name, start in zip(model.species, model.start_names):
+        if start != f"{name}0":
+            source.notes.append(f"The rates use {name}0, so the start of {name} is {start}.")
+        elif f"{name}(0)" in values:
+            if start in values:
+                raise InputError(f"{start} and {name}(0) both give the start of {name}. Keep one.")
+            values[start] = values.pop(f"{name}(0)")
+    return values
 
 
 def _definitions(
@@ -102,23 +128,27 @@ def _definitions(
     """The numbers that the text gives to names, and the formulas."""
     values: dict[str, Fraction] = {}
     helpers: dict[str, Statement] = {}
-    for statement in (s for s in found if s.kind in ("start", "definition")):
-        name, text = statement.name, statement.text
+    for statement in found:
+        if statement.kind not in ("start", "definition"):
+            continue
+        name = statement.name
+        text = statement.text
         is_start = name in species and not statement.arguments
         if statement.kind == "start" and not is_start:
             source.fail(statement.place, f"{name} has a start value but no equation")
         if is_start and text.replace("_", "") == f"{name}0".replace("_", ""):
             continue  # x(0) = x0 says nothing new
-        name += "(0)" * is_start
+        if is_start:
+            name += "(0)"
         if name in (*values, *helpers, *species, *RESERVED, "t"):
             source.fail(statement.place, f"{name} cannot be defined here: the name is taken")
-        is_constant = not (statement.arguments or any(t.text in species for t in statement.tokens))
+        is_constant = not statement.arguments and statement.words.isdisjoint(species)
         if name in ("pi", "π"):
             source.notes.append(f"{name} is the constant, whatever the text gives for it.")
         elif NUMBER.fullmatch(text) and not statement.arguments:
             values[name] = read_number(name, text)
         elif is_start or name in (f"{species[0]}0", f"{species[1]}0", "t_end"):
-            number = Parser(source, species, (), euler=False).read(statement.tokens)
+            number = Parser(source, statement.tokens, species, known=()).formula()
             values[name] = read_number(name, number)
         elif name in given and is_constant:
             source.notes.append(f"The value given for {name} replaces {name} = {text}.")
@@ -127,21 +157,47 @@ def _definitions(
     return values, helpers
 
 
+def _relations(
+    source: Source,
+    restrictions: list[Statement],
+    writer: "_Helpers",
+    model: Model,
+    values: dict[str, Fraction],
+) -> list[sp.Rel]:
+    """The comparisons of all the restrictions."""
+    relations = []
+    for statement in restrictions:
+        try:
+            expanded = statement._replace(tokens=writer.expand(statement.tokens))
+            relations += _restriction(source, expanded, model, values)
+        except InputError:
+            if not source.has_prose:  # which may well speak of other things, as in R0 > 1
+                raise
+            source.notes.append(f"Passed over {statement.text}: it restricts no parameter.")
+    return relations
+
+
 def _restriction(
     source: Source, statement: Statement, model: Model, values: dict[str, Fraction]
 ) -> list[sp.Rel]:
     """The comparisons of one restriction, with the text's numbers for names that no rate holds."""
-    species, names = [*map(str, model.species)], [*map(str, model.parameters)]
-    if {*species, *model.start_names, "t"} & ({t.text for t in statement.tokens} - {*names}):
-        if not re.fullmatch(r"0 *<=?[\w,() ]+|[\w,() ]+>=? *0", statement.text):
+    species = [s.name for s in model.species]
+    names = [p.name for p in model.parameters]
+    variables = {*species, *model.start_names, "t"} - set(names)
+    if variables & statement.words:
+        if not re.fullmatch(_NOT_NEGATIVE, statement.text):
             source.fail(statement.place, "Only parameters can be restricted, and no species")
         source.notes.append(f"Passed over {statement.text}: only parameters are restricted.")
         return []
     numbers = {symbol(n): sp.Rational(value) for n, value in values.items() if n not in names}
-    found = Parser(source, species, names, euler=False).comparisons(statement.tokens)
-    for name in {str(s) for r in found for s in r.free_symbols - numbers.keys()} - {*names}:
-        raise InputError(f"In {statement.text}: {unknown_name(name, names)}")
-    return [r.func(*(substitute(side, numbers) for side in r.args), evaluate=False) for r in found]
+    relations = []
+    for relation in Parser(source, statement.tokens, species, names).comparisons():
+        for name in sorted(map(str, relation.free_symbols - numbers.keys())):
+            if name not in names:
+                raise InputError(f"In {statement.text}: {unknown_name(name, names)}")
+        sides = (substitute(side, numbers) for side in relation.args)
+        relations.append(relation.func(*sides, evaluate=False))
+    return relations
 
 
 def _is_euler(source: Source, tokens: list[Token], known: set[str]) -> bool:
@@ -160,12 +216,19 @@ class _Helpers:
     """Replaces each use of a helper by its formula, token for token, within the text's limits."""
 
     def __init__(self, source: Source, helpers: dict[str, Statement], splitter: Splitter) -> None:
-        self.source, self.helpers, self.splitter = source, helpers, splitter
+        self.source = source
+        self.helpers = helpers
+        self.splitter = splitter
         self.used: set[str] = set()
         self.length = 0
 
-    def write_out(self, tokens: list[Token], depth: int = 0) -> list[Token]:
-        result, rest = [], tokens[::-1]
+    def expand(self, tokens: list[Token]) -> list[Token]:
+        """The tokens with their products split, and their helpers written out."""
+        return self.write_out(self.splitter.split(tokens), depth=0)
+
+    def write_out(self, tokens: list[Token], depth: int) -> list[Token]:
+        result = []
+        rest = tokens[::-1]
         while rest:
             token = rest.pop()
             if token.text not in self.helpers:
@@ -191,10 +254,14 @@ class _Helpers:
     ) -> dict[str, list[Token]]:
         """Take a bracket of arguments off the stack `rest`."""
         found: list[list[Token]] = [[]]
-        level = 1 if rest and rest.pop().text in CLOSING else -1
-        while rest and level > 0:
+        has_bracket = bool(rest) and rest.pop().text in CLOSING
+        level = 1
+        while has_bracket and rest and level:
             token = rest.pop()
-            level += (token.text in CLOSING) - (token.text in CLOSING.values())
+            if token.text in CLOSING:
+                level += 1
+            elif token.text in CLOSING.values():
+                level -= 1
             if token.text == "," and level == 1:
                 found.append([])
             elif level:

@@ -8,7 +8,7 @@ raises a doubt.
 import re
 from collections import defaultdict
 from collections.abc import Collection
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from .expression import RESERVED, function_named
 from .source import CLOSING, GREEK, LETTER, WORD, Source, Token
@@ -16,6 +16,19 @@ from .source import CLOSING, GREEK, LETTER, WORD, Source, Token
 WORD_LENGTH = 4  # this many unknown letters in one name are likelier a word, such as decay
 _SHORT_GREEK = ("mu", "nu", "xi", "pi", "eps")  # may be products, as mu is in a model of u
 _SUBSCRIPT = r"(?:_?[0-9]+|_\w+)?"
+
+
+class _Place(NamedTuple):
+    """Where a name stands in its formula."""
+
+    before: str  # the two tokens before it, joined
+    after: list[str]  # up to three tokens
+    beside: set[str]  # the species that are factors of its own term
+    is_covered: bool  # a species multiplies its term, or one around that
+
+    @property
+    def is_starred(self) -> bool:
+        return self.before.endswith(("*", "/")) or self.after[0] in ("*", "/")
 
 
 class Splitter:
@@ -28,94 +41,122 @@ class Splitter:
     def __init__(
         self, source: Source, species: list[str], known: set[str], words: set[str], final: bool
     ) -> None:
-        self.source, self.species, self.known = source, set(species), known
-        self.words, self.final = words, final
+        self.source = source
+        self.species = set(species)
+        self.known = known
+        self.words = words
+        self.final = final
         self.has_stars = "*" in words and not source.is_latex
         self.done: dict[str, str] = {}
 
+    def keep_whole(self, names: set[str]) -> None:
+        """Never split these names from now on."""
+        self.known = self.known | names
+
     def pieces(self, name: str, known: Collection[str]) -> list[str]:
         """`name` as known names, the longest first, then functions, Greek names and letters."""
-        whole = [rf"{k}(?![0-9_])" for k in sorted(known, key=len, reverse=True) if len(k) > 1]
-        spelled = [*sorted(RESERVED, key=len, reverse=True), GREEK + _SUBSCRIPT]
-        found = re.findall("|".join([*whole, *spelled, LETTER + _SUBSCRIPT]), name)
+        longest_first = sorted(known, key=len, reverse=True)
+        choices = [rf"{whole}(?![0-9_])" for whole in longest_first if len(whole) > 1]
+        choices += sorted(RESERVED, key=len, reverse=True)
+        choices += [GREEK + _SUBSCRIPT, LETTER + _SUBSCRIPT]
+        found = re.findall("|".join(choices), name)
         return found if "".join(found) == name else [name]
 
     def split(self, tokens: list[Token], arguments: Collection[str] = ()) -> list[Token]:
         """The tokens with each product in pieces. `arguments` are those of a helper function."""
-        variables, known = self.species | set(arguments), self.known | set(arguments)
-        terms = _terms(tokens)
-        bare: dict[tuple[int, ...], set[str]] = defaultdict(set)  # the species of each term
-        for term, token, previous in zip(terms, tokens, [tokens[-1], *tokens]):
-            if previous.text not in ("^", "**"):
-                bare[term] |= variables & {token.text}
+        variables = self.species | set(arguments)
+        known = self.known | variables
         result = []
-        for index, (token, term) in enumerate(zip(tokens, terms)):
-            name, pieces = token.text, [token.text]
+        for token, place in zip(tokens, _places(tokens, variables)):
             is_command = self.source.text.startswith("\\", token.place)
-            if token.kind == "name" and not (name in known or is_command or _is_word(name)):
-                near = [t.text for t in tokens[index : index + 4]]
-                before = "".join(t.text for t in tokens[max(index - 2, 0) : index])
-                pieces = self.pieces(name, known)
-                for piece in sorted(set(pieces) - known):  # a PDF's text loses its superscripts
-                    if piece[:-1] in variables and piece[-1] in "23":
-                        power = f"{piece[:-1]}^{piece[-1]}"
-                        self.source.notes.append(f"{piece} is not read as the power {power}.")
-                is_call = near[1] == "(" and near[-1] in ",)" and near[-2] in variables
-                if is_call and pieces[-1] not in RESERVED:
-                    pieces = [name]
-                elif self.has_stars:
-                    is_covered = any(bare[term[: n + 1]] for n in range(len(term)))
-                    is_starred = before.endswith(("*", "/")) or near[1] in ("*", "/")
-                    pieces = self.among_stars(token, pieces, variables, is_covered, is_starred)
-                else:
-                    pieces = self.without_stars(token, pieces, variables, bare[term])
-                if len(pieces) > 1:
-                    self.done[name] = product = "*".join(pieces)
-                    if operator := re.search(r"(?:/|\^|\*\*)-?$", before):
-                        self.refuse(token, f"{operator[0]}({product})", operator[0] + product)
-            result += [token._replace(text=piece) for piece in pieces]
+            if token.kind != "name" or token.text in known or is_command or _is_word(token.text):
+                result.append(token)
+            else:
+                pieces = self.split_name(token, place, variables)
+                result += [token._replace(text=piece) for piece in pieces]
         return result
 
+    def split_name(self, token: Token, place: _Place, variables: set[str]) -> list[str]:
+        """The factors of a name that has no value. `variables` are the species and arguments."""
+        known = self.known | variables
+        pieces = self.pieces(token.text, known)
+        for piece in sorted(set(pieces) - known):  # a PDF's text loses its superscripts
+            if piece[:-1] in variables and piece[-1] in "23":
+                power = f"{piece[:-1]}^{piece[-1]}"
+                self.source.notes.append(f"{piece} is not read as the power {power}.")
+        after = place.after
+        is_call = after[0] == "(" and after[-1] in ",)" and after[1:2] and after[-2] in variables
+        if is_call and pieces[-1] not in RESERVED:
+            return [token.text]
+        if self.has_stars:
+            pieces = self.among_stars(token, pieces, variables, place)
+        else:
+            pieces = self.without_stars(token, pieces, variables, place)
+        if len(pieces) > 1:
+            product = "*".join(pieces)
+            self.done[token.text] = product
+            operator = re.search(r"(?:/|\^|\*\*)-?$", place.before)
+            if operator:  # y/hx may be y/(h*x) or y/h*x
+                self.refuse(token, f"{operator[0]}({product})", operator[0] + product)
+        return pieces
+
     def among_stars(
-        self, token: Token, pieces: list[str], variables: set[str], covered: bool, starred: bool
+        self, token: Token, pieces: list[str], variables: set[str], place: _Place
     ) -> list[str]:
-        """`covered`: a species multiplies the name's term. `starred`: * or / touches the name."""
-        name, others = token.text, set(pieces) - variables
-        if others == set(pieces) or len(others) >= WORD_LENGTH or (covered and starred):
-            return [name]
+        others = set(pieces) - variables
+        if variables.isdisjoint(pieces) or len(others) >= WORD_LENGTH:
+            return [token.text]
+        if place.is_covered and place.is_starred:
+            return [token.text]
         if others <= self.known - self.words:  # values that nothing else would use
             return pieces
-        if self.final and not (covered or starred):
+        if self.final and not (place.is_covered or place.is_starred):
             self.refuse(token, "*".join(pieces))
-        return self.keep(name, pieces)
+        return self.keep(token.text, pieces)
 
     def without_stars(
-        self, token: Token, pieces: list[str], variables: set[str], beside: set[str]
+        self, token: Token, pieces: list[str], variables: set[str], place: _Place
     ) -> list[str]:
-        """`beside` holds the species that are factors of the name's own term."""
-        name, letters = token.text, set(pieces)
-        for word in letters.intersection(_SHORT_GREEK) - self.known:
-            if variables.intersection(word):
-                self.refuse(token, "*".join(pieces).replace(word, "*".join(word)))
-        for piece in () if self.source.is_latex else set(pieces) - self.known:
-            # Plain text does not show where the subscript of d_pP ends.
-            found = re.fullmatch(r"(\w+?_[^\W\d])(\w+)", piece)
-            rest = self.pieces(found[2], variables) if found else []
-            if found and set(rest) <= variables - beside:
-                product = "*".join(pieces).replace(piece, "*".join([found[1], *rest]))
-                return self.refuse(token, product) if self.final else self.keep(name, [product])
-        are_all_used = letters <= self.known | self.words
-        if len(pieces) == 1 or not (letters & variables or are_all_used or self.source.is_latex):
-            return self.keep(name, pieces) if 1 < len(pieces) < WORD_LENGTH else [name]
+        name = token.text
+        product = "*".join(pieces)
+        letters = set(pieces)
+        for word in _SHORT_GREEK:
+            if word in letters - self.known and variables.intersection(word):
+                self.refuse(token, product.replace(word, "*".join(word)))
+        shorter = self.with_short_subscript(pieces, variables, place)
+        if shorter:
+            if self.final:
+                self.refuse(token, shorter)
+            return self.keep(name, [shorter])
+        if len(pieces) == 1:
+            return [name]
+
         new = letters - self.known - self.words
+        if new and letters.isdisjoint(variables) and not self.source.is_latex:
+            return self.keep(name, pieces) if len(pieces) < WORD_LENGTH else [name]
         # prey and fox are words, but ceaxy ends in both species. Nobody names a parameter o.
         is_english = re.fullmatch(WORD, name) and set(pieces[-2:]) != variables
-        if letters & beside or len(new) + bool(is_english) >= WORD_LENGTH or "o" in new:
-            self.refuse(token, "*".join(pieces))
+        too_many = WORD_LENGTH - 1 if is_english else WORD_LENGTH
+        if letters & place.beside or len(new) >= too_many or "o" in new:
+            self.refuse(token, product)
         singly = self.pieces(name, variables)
         if singly != pieces and set(singly) <= self.known:
-            self.refuse(token, "*".join(pieces), "*".join(singly))
+            self.refuse(token, product, "*".join(singly))
         return pieces
+
+    def with_short_subscript(
+        self, pieces: list[str], variables: set[str], place: _Place
+    ) -> str | None:
+        """The product d_p*P, for d_pP: plain text does not show where a subscript ends."""
+        if self.source.is_latex:
+            return None
+        for piece in pieces:
+            found = re.fullmatch(r"(\w+?_[^\W\d])(\w+)", piece)
+            if found and piece not in self.known:
+                rest = self.pieces(found[2], variables)
+                if set(rest) <= variables - place.beside:
+                    return "*".join(pieces).replace(piece, "*".join([found[1], *rest]))
+        return None
 
     def keep(self, name: str, pieces: list[str]) -> list[str]:
         product = "*".join(pieces)
@@ -135,9 +176,26 @@ def _is_word(name: str) -> bool:
     return bool(function_named(name) or re.fullmatch(r"\w+(?:max|min)[0-9]*", name))
 
 
+def _places(tokens: list[Token], variables: set[str]) -> list[_Place]:
+    texts = [token.text for token in tokens]
+    terms = _terms(tokens)
+    factors: dict[tuple[int, ...], set[str]] = defaultdict(set)
+    for term, previous, text in zip(terms, ["", *texts], texts):
+        if text in variables and previous not in ("^", "**"):
+            factors[term].add(text)
+    places = []
+    for index, term in enumerate(terms):
+        before = "".join(texts[max(index - 2, 0) : index])
+        after = texts[index + 1 : index + 4]
+        is_covered = any(factors[term[: depth + 1]] for depth in range(len(term)))
+        places.append(_Place(before, after, factors[term], is_covered))
+    return places
+
+
 def _terms(tokens: list[Token]) -> list[tuple[int, ...]]:
     """For each token, the terms of sums that it lies in, outermost first, named by their places."""
-    path, found = [-1], []
+    path = [-1]
+    found = []
     for index, token in enumerate(tokens):
         if token.text in CLOSING:
             path.append(index)

@@ -5,7 +5,16 @@ import unicodedata
 
 from ..model.values import InputError
 from .expression import function_named
-from .source import GREEK, LETTER, MAX_LENGTH_WITH_COMMENTS, NAME, RELATION, Source, require_short
+from .source import (
+    GREEK,
+    LETTER,
+    MAX_LENGTH_WITH_COMMENTS,
+    NAME,
+    QUOTED,
+    RELATION,
+    Source,
+    require_short,
+)
 from .xppaut import XPP, from_xpp
 
 _PASTED = str.maketrans(
@@ -19,6 +28,8 @@ _COMMENT = (
 _PROGRAM = (
     r"^\s*+(?:def|function|model|import) +\w+ *[^\s*/^+-]|<- *function|^\s*+return\b|NDSolve|@\("
 )
+# Word and PDF files hold italic letters, and letters with a dot above, as single characters.
+_COMPOSED = "[\U0001d400-\U0001d7ffℎĊċĖėĠġİŻżȦȧȮȯḂ-ẏ]"
 _INDEX = r"[(\[]([0-9])[)\]]"
 # Superscripts that are no powers, as in the chemostat's inflow: S^0, S^{(0)}, S^{in}.
 _SUPERSCRIPT = LETTER + r"(?:\^(?:0(?!\.?\d)|[({]0[)}]|\{\((\d)\)\}|\{ *\\?(in)\})|⁰)"
@@ -101,41 +112,74 @@ _LATEX = {
 def normalize(typed: str) -> Source:
     """The text without its comments, in the one notation that the parser reads."""
     require_short(len(typed), MAX_LENGTH_WITH_COMMENTS, "The text with its comments is")
-    text = re.sub(r"\r\n?", "\n", typed)
-    # Word and PDF files hold italic letters, and letters with a dot above, as single characters.
-    text = re.sub("[\U0001d400-\U0001d7ffℎĊċĖėĠġİŻżȦȧȮȯḂ-ẏ]", _decompose, text).translate(_PASTED)
     notes: list[str] = []
-    if is_xpp := bool(re.search(XPP, text)):
+    text = re.sub(r"\r\n?", "\n", typed)
+    text = re.sub(_COMPOSED, _decompose, text).translate(_PASTED)
+    is_xpp = bool(re.search(XPP, text))
+    if is_xpp:
         text = from_xpp(text, notes)
     text = re.sub(_COMMENT, "", text, flags=re.M)
     require_short(len(text))
-    if found := re.search(_PROGRAM, text, re.M):
-        raise InputError(
-            f"{found[0].strip()!r} is part of a program. Give only its two equations, "
-            "such as dxdt = r*x - x*y, and any values, such as r = 2."
-        )
+    _refuse_program(text)
+
     text = _rewrite(text, _COMPARISONS)
     is_latex = bool(re.search(r"\\\S|\$|[_^]\{", text))
     has_prose = bool(re.search(_FORMULA, text))
     has_stars = bool(re.search(r"\*(?![}*])", text))
     if is_latex:
-        text = _rewrite(_formulas(re.sub(r"(?<!\\)%.*", "", text), notes), _LATEX)
-        text = re.sub(_COMMAND, _command, text)
+        text = _from_latex(text, notes)
+    text = _superscripts_as_names(text, typed, notes)
+    text = re.sub(_INTERVAL, _bounds, text)
+    text = _rewrite(text, _PLAIN)
+    text = _in_common_terms(text)
+    return Source(
+        text,
+        verbatim=len(text) == len(typed),
+        is_latex=is_latex and not has_stars,
+        has_prose=has_prose,
+        is_xpp=is_xpp,
+        notes=notes,
+    )
+
+
+def _refuse_program(text: str) -> None:
+    found = re.search(_PROGRAM, text, re.M)
+    if found:
+        raise InputError(
+            f"{found[0].strip()!r} is part of a program. Give only its two equations, "
+            "such as dxdt = r*x - x*y, and any values, such as r = 2."
+        )
+
+
+def _from_latex(text: str, notes: list[str]) -> str:
+    text = re.sub(r"(?<!\\)%.*", "", text)
+    text = _formulas(text, notes)
+    text = _rewrite(text, _LATEX)
+    return re.sub(_COMMAND, _command, text)
+
+
+def _superscripts_as_names(text: str, typed: str, notes: list[str]) -> str:
     for found in re.finditer(_SUPERSCRIPT, text):
-        name = found[0][0] + (found[1] or "0")
-        if found[2] or re.search(rf"{name[0]}(?:_\{{?)?{name[1]}", typed):  # S^0 beside S_0
+        letter = found[0][0]
+        digit = found[1] or "0"
+        name = letter + digit
+        is_taken = re.search(rf"{letter}(?:_\{{?)?{digit}", typed)  # S^0 beside S_0
+        if found[2] or is_taken:
             name = name.removesuffix("0") + "_in"
         notes.append(f"Read {found[0]} as the name {name}, not as a power.")
         text = re.sub(re.escape(found[0]) + r"(?!\.?[0-9])", f"{name} ", text)
-    text = _rewrite(re.sub(_INTERVAL, _bounds, text), _PLAIN)
+    return text
+
+
+def _in_common_terms(text: str) -> str:
+    """The text without the habits that only its left-hand sides give away."""
     if len(re.findall(rf"\bd\w+{_INDEX}\s*(?:=|<-)", text)) > 1:  # dy(1) = y(1)*y(2) is about y1
         text = re.sub(rf"\b({NAME}){_INDEX}", _indexed, text)
     if "'[t]" in text:  # Mathematica's E
         text = re.sub(r"\bE\^", "exp(1)^", text)
     if re.search(r"/\s*d\\?(?:tau|τ)\s*=", text):  # a rescaled time
         text = re.sub(r"(?:(?<=d)|(?<!\w))\\?(?:tau|τ)\b", "t", text)
-    is_latex &= not has_stars
-    return Source(text, len(text) == len(typed), is_latex, has_prose, is_xpp, notes)
+    return text
 
 
 def _rewrite(text: str, rules: dict[str, str]) -> str:
@@ -150,7 +194,9 @@ def _decompose(letter: re.Match[str]) -> str:
 
 def _bounds(found: re.Match[str]) -> str:
     names, opening, low, high, closing = found.groups()
-    return f"{low} <{'=' * (opening == '[')} {names} <{'=' * (closing == ']')} {high}"
+    above = "<=" if opening == "[" else "<"
+    below = "<=" if closing == "]" else "<"
+    return f"{low} {above} {names} {below} {high}"
 
 
 def _indexed(found: re.Match[str]) -> str:
@@ -173,17 +219,27 @@ def _formulas(text: str, notes: list[str]) -> str:
     parts = re.split(_FORMULA, text)  # prose and formulas in turn
     if len(parts) == 1:
         return text
-    kept, loose, sentence = list[str](), list[str](), ""
+    kept = []
+    loose = []
+    sentence = ""  # the prose since the last full stop or equation
     for index, part in enumerate(parts):
-        inner = re.sub(_DELIMITERS, "", part) if index % 2 else part
-        sentence = re.split(r"\.\s", f"{sentence} {part}" if index % 2 == 0 else sentence)[-1]
-        is_restriction = re.fullmatch(_INEQUALITY, inner) and re.fullmatch(_STIPULATES, sentence)
+        is_formula = index % 2 == 1
         is_equation = re.search(_EQUALS, part) or re.match(_DISPLAYED, part, re.S)
-        for line in inner.split("\n"):
-            is_plain = re.search(rf"{_EQUALS}|^\s*[-+*/^]\s*\S", line)  # or continues the last
-            is_kept = is_plain or (index % 2 and (is_equation or is_restriction))
-            (kept if is_kept else loose).append(line)
-        sentence = "" if is_equation else sentence
-    if words := " ".join(" ".join(loose).split()).strip(" ,;.-"):
-        notes.append(f"Passed over the text around the equations: {words[:50]!r}.")
+        if is_formula:
+            part = re.sub(_DELIMITERS, "", part)
+        else:
+            sentence = re.split(r"\.\s", f"{sentence} {part}")[-1]
+        is_restriction = re.fullmatch(_INEQUALITY, part) and re.fullmatch(_STIPULATES, sentence)
+        is_wanted = is_formula and (is_equation or is_restriction)
+        for line in part.split("\n"):
+            is_continuation = re.match(r"\s*[-+*/^]\s*\S", line)
+            if is_wanted or is_continuation or re.search(_EQUALS, line):
+                kept.append(line)
+            else:
+                loose.append(line)
+        if is_equation:
+            sentence = ""
+    words = " ".join(" ".join(loose).split()).strip(" ,;.-")
+    if words:
+        notes.append(f"Passed over the text around the equations: {words[:QUOTED]!r}.")
     return "\n".join(kept)
