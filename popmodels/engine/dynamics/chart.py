@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
@@ -11,9 +12,10 @@ import sympy as sp
 from ..algebra.expressions import numerator
 from ..algebra.numeric import compile_expressions, vectorize
 from ..model.model import Model
-from ..model.values import InputError
+from ..model.values import InputError, read_number
 
-LARGEST_LOG, LEAST_LOG = 709.0, -750.0  # beyond these, exp overflows or gives zero
+LARGEST_LOG = 709.0  # above this, exp overflows
+LEAST_LOG = -750.0  # below this, it gives zero
 LEAST_SHARE = 1e-3  # errors are relative down to this part of a population's start
 TINY = 1e-300  # added to u, so that f(u)/u has its limit at 0
 WALL = 1e5  # tolerances; a solution that comes nearer to a wall leaves it with under five digits
@@ -28,12 +30,15 @@ _NEAR_ZERO = {
 @lru_cache(maxsize=256)
 def chart_rates(model: Model) -> tuple[tuple[bool, ...], tuple[sp.Expr, ...]]:
     """Which species are factors of their own rates, and the rates, per capita for those."""
-    found = []
+    logged = []
+    rates = []
     for species, rate in zip(model.species, model.rates):
         own = _per_capita(rate, species)
-        found.append(_per_capita_through_functions(rate, species) if own is None else own)
-    rates = (rate if own is None else own for rate, own in zip(model.rates, found))
-    return tuple(own is not None for own in found), tuple(rates)
+        if own is None:
+            own = _per_capita_through_functions(rate, species)
+        logged.append(own is not None)
+        rates.append(rate if own is None else own)
+    return tuple(logged), tuple(rates)
 
 
 def _per_capita(rate: sp.Expr, species: sp.Symbol) -> sp.Expr | None:
@@ -46,12 +51,18 @@ def _per_capita(rate: sp.Expr, species: sp.Symbol) -> sp.Expr | None:
 
 def _per_capita_through_functions(rate: sp.Expr, species: sp.Symbol) -> sp.Expr | None:
     """The same where the species is a factor only inside such a response as 1 - exp(-ax)."""
-    shown, ratios = {}, {}
+    shown = {}
+    ratios = {}
     for term in sp.ordered(rate.atoms(*_NEAR_ZERO)):
-        (u,), (constant, g), ratio = term.args, _NEAR_ZERO[term.func], sp.Dummy()
+        (u,) = term.args
         if _per_capita(u, species) is not None:
-            shown[term], ratios[ratio] = constant + u * ratio, g(u + TINY) / (u + TINY)
-    found = _per_capita(sp.expand_mul(rate.xreplace(shown)), species) if shown else None
+            constant, g = _NEAR_ZERO[term.func]
+            ratio = sp.Dummy()
+            shown[term] = constant + u * ratio
+            ratios[ratio] = g(u + TINY) / (u + TINY)
+    if not shown:
+        return None
+    found = _per_capita(sp.expand_mul(rate.xreplace(shown)), species)
     return None if found is None else found.xreplace(ratios)
 
 
@@ -61,8 +72,10 @@ def chart_divergence(model: Model) -> tuple[sp.Expr, ...]:
     for i, (species, log, rate) in enumerate(zip(model.species, *chart_rates(model))):
         if rate.has(sp.Float(TINY)):  # the derivative of g(u)/u would divide by an underflow
             terms.append(model.jacobian[i, i] - rate)
+        elif log:
+            terms.append(rate.diff(species) * species)
         else:
-            terms.append(rate.diff(species) * (species if log else 1))
+            terms.append(rate.diff(species))
     return tuple(terms)
 
 
@@ -71,7 +84,8 @@ def clear_of_walls(model: Model, start: Any, values: Any, tolerance: float) -> n
 
     A wall is a line that no solution crosses and no logarithm resolves, as x = 1 is for x(1 - x).
     """
-    if (measure := _walls(model)) is None:
+    measure = _walls(model)
+    if measure is None:
         return np.zeros(0, bool)
     distances, _ = np.split(measure(*start, *values), 2)
     return abs(distances) >= WALL * tolerance
@@ -84,7 +98,8 @@ def lost_at_a_wall(
 
     Errors would decide when the solution leaves it, and on which side.
     """
-    if (measure := _walls(model)) is None:
+    measure = _walls(model)
+    if measure is None:
         return False
     distances, slopes = np.split(measure(*point, *values), 2)
     return (was_clear & (abs(distances) < WALL * tolerance) & (slopes > 0)).any(axis=0)
@@ -93,13 +108,16 @@ def lost_at_a_wall(
 @lru_cache(maxsize=256)
 def _walls(model: Model) -> Callable[..., np.ndarray] | None:
     """The relative distance to each wall, and then the rate at which each repels."""
-    distances, slopes = [], []
+    distances = []
+    slopes = []
     for i, (species, factors) in enumerate(zip(model.species, model.factors)):
         for factor in factors:
             if factor.has(species) and factor != species and not factor.has(model.species[1 - i]):
                 distances.append(factor / (species * factor.diff(species)))
                 slopes.append(model.jacobian[i, i])
-    return vectorize((*model.species, *model.parameters), distances + slopes) if slopes else None
+    if not slopes:
+        return None
+    return vectorize((*model.species, *model.parameters), distances + slopes)
 
 
 def keeps_to_quadrant(model: Model) -> bool:
@@ -113,25 +131,33 @@ def _compiled(model: Model) -> Callable[..., Any]:
     return compile_expressions((*model.parameters, *model.species), chart_rates(model)[1], "math")
 
 
+def finite_pair(pair: Sequence[Any], what: str) -> list[float]:
+    """Two numbers as floats. Text such as "1/3" is read as it is anywhere else."""
+    if not isinstance(pair, str):
+        with suppress(TypeError, ValueError):
+            numbers = [float(read_number(what, v) if isinstance(v, str) else v) for v in pair]
+            if len(numbers) == 2 and all(map(math.isfinite, numbers)):
+                return numbers
+    raise InputError(f"{what} is two finite numbers; got {pair!r}.")
+
+
 class Chart:
     """Coordinates for one orbit: log|x| for a species that is a factor of its own rate.
 
-    Such a species keeps its sign, and stays at zero if it starts there. `values` are numbers for
-    any parameters that the model still has, which is much quicker than `Model.at`.
+    Such a species keeps its sign, and stays at zero if it starts there. `values` has a number for
+    any parameter that the model still has, which is much quicker than `Model.at`.
     """
 
     def __init__(
         self, model: Model, start: Sequence[Any], values: Mapping[str, Any] | None = None
     ) -> None:
-        if not values:
+        if values is None:
             model.require_values()
-        elif missing := [p.name for p in model.parameters if p.name not in values]:
-            raise InputError(f"No value for {', '.join(missing)}.")
-        self.numbers = [float(values[p.name]) for p in model.parameters] if values else []
-        self.start = [float(value) for value in start]
-        if len(self.start) != 2 or not all(map(math.isfinite, self.start)):
-            raise InputError(f"A start is two finite numbers; got {start}.")
-        self.logged, self.rates = chart_rates(model)[0], partial(_compiled(model), *self.numbers)
+            values = {}
+        self.numbers = [float(values[p.name]) for p in model.parameters]
+        self.start = finite_pair(start, "A start")
+        self.logged, _ = chart_rates(model)
+        self.rates = partial(_compiled(model), *self.numbers)
         self.signs = [float(np.sign(value)) for value in self.start]
         self.moving = [bool(v) or not log for v, log in zip(self.start, self.logged)]
         self.origin = [

@@ -1,7 +1,7 @@
 """Cycles, as fixed points of the return map on a line through the equilibrium inside them."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import sympy as sp
@@ -9,13 +9,13 @@ import sympy as sp
 from ..algebra.intervals import bounds
 from ..equilibria.branches import Branches
 from ..model.model import Model
-from .cases import Cases, Rule
+from .batch import Batch, Rule
 from .chart import chart_divergence
-from .endings import Fates
+from .flow import of_cases
 
-# The velocity turns through 2π on a lap. A crossing well before that is a fold of the same lap,
-# and two turns without a crossing mean that the line misses the orbit.
-WHOLE_TURN, LOST_TURN = 1.5 * np.pi, 4 * np.pi
+# The velocity turns through 2π on a lap.
+WHOLE_TURN = 1.5 * np.pi  # a crossing before this is a fold of the same lap
+LOST_TURN = 4 * np.pi  # two turns without a crossing mean that the line misses the orbit
 NOISE = 3  # a lap's error, in tolerances for each of its steps
 CENTER_NOISE = 100  # the same around a center, where a very lopsided loop must still close
 FINEST = 3e-14  # the least tolerance that rounding allows
@@ -30,6 +30,33 @@ SURPRISE = 0.5  # a leap is undone if the drift misses its prediction by this pa
 DISTRUST = 4  # the factor by which an undone leap shortens all later ones
 
 
+class _Anchor(NamedTuple):
+    """A point through which the line of the return map runs."""
+
+    place: np.ndarray  # in the chart's coordinates
+    equilibrium: np.ndarray  # as populations; NaN if the point is only the middle of a lap
+    trace: np.ndarray
+    way: np.ndarray  # -1 if it attracts, 1 if it repels, 0 if that is unknown
+
+
+class _Box(NamedTuple):
+    """The least and the greatest coordinates of the lap so far."""
+
+    low: np.ndarray
+    high: np.ndarray
+
+    def holds(self, place: np.ndarray) -> np.ndarray:
+        return np.all((self.low <= place) & (place <= self.high), axis=0)
+
+
+class _Begun(NamedTuple):
+    """Where the present lap began. NaN before the first crossing."""
+
+    u: np.ndarray  # the signed radius
+    t: np.ndarray
+    steps: np.ndarray
+
+
 class _Lap(NamedTuple):
     u: np.ndarray  # the signed radius at which it began
     drift: np.ndarray  # d(u), the change in that radius
@@ -37,6 +64,28 @@ class _Lap(NamedTuple):
     secant: np.ndarray  # d'(u), from this lap and the one before
     noise: np.ndarray  # the error that the drift may have
     size: np.ndarray  # what errors along the line are relative to
+
+
+class _Trend(NamedTuple):
+    """The last measurements that stood out from the noise."""
+
+    drift: np.ndarray  # d/u
+    secant: np.ndarray  # d'(u)
+
+
+_Record = TypeVar("_Record", _Anchor, _Box, _Begun, _Lap, _Trend)
+
+
+def _unknown(kind: type[_Record], n: int) -> _Record:
+    return kind(*np.full((len(kind._fields), n), np.nan))
+
+
+def _where(chosen: np.ndarray, new: _Record, old: _Record) -> _Record:
+    return old._make(np.where(chosen, a, b) for a, b in zip(new, old))
+
+
+def _of_cases(record: _Record, rows: np.ndarray) -> _Record:
+    return record._make(of_cases(array, rows) for array in record)
 
 
 class Laps(Rule):
@@ -50,173 +99,225 @@ class Laps(Rule):
     leap is short, and is undone unless the next lap bears it out. Leaps lose the time.
     """
 
-    def __init__(self, cases: Cases, known: Branches, leaping: bool = True) -> None:
-        n, (self.traces, det) = len(cases.open), known.invariants
-        self.points, self.charted = known.points, cases.chart(known.points)
-        self.charted = np.where((det < 0)[:, None], np.nan, self.charted)  # saddles are no anchors
-        repelling = np.where(known.exact == "", self.traces > 0, known.exact == "unstable")
-        self.ways = repelling * 1.0 - known.attracting
-        self.origin, self.trust = cases.state[:2], np.full(n, LEAP * leaping)
-        self.leapt: set[int] = set()  # the rows of the result
-        self.anchor, self.center = np.full((2, 2, n), np.nan)  # in the chart, and as populations
-        self.trace, self.way = np.zeros((2, n))  # of the anchor: -1 attracts, 1 repels, 0 unknown
-        self.begun = np.full((3, n), np.nan)  # u, t and the count of steps where this lap began
-        self.last = np.full((3, n), np.nan)  # u, d and the period of the lap before
-        self.trend = np.full((2, n), np.nan)  # the last d/u and d'(u) that stood out from the noise
+    def __init__(self, batch: Batch, known: Branches, leaping: bool = True) -> None:
+        n = len(batch)
+        self.equilibria = _as_anchors(batch, known)
+        self.origin = batch.state[:2]
+        self.box = _Box(np.full((2, n), -np.inf), np.full((2, n), np.inf))
+        self.anchor = self.best_anchor(batch)
+        self.begun = _unknown(_Begun, n)
+        self.last = _unknown(_Lap, n)
+        self.trend = _unknown(_Trend, n)
+        self.trust = np.full(n, LEAP if leaping else 0.0)  # the longest leap, in radii
         self.undo = np.full(n, np.nan)  # the radius from which a leap was just made
-        self.low, self.high = np.full((2, n), -np.inf), np.full((2, n), np.inf)
-        self.place(cases, cases.open)
+        self.leapt: set[int] = set()  # the rows of the result that have lost the time
+        self.aim(batch, batch.open)
 
-    def place(self, cases: Cases, chosen: np.ndarray) -> None:
-        """Anchor the line at the nearest equilibrium in the lap's box, or else at its middle."""
-        anchor, nearest = (self.low + self.high) / 2, np.full(len(chosen), np.inf)
-        center, trace, way = np.nan * anchor, 0 * self.trace, 0 * self.way
-        for i, there in enumerate(self.charted):
-            distance = abs((there - cases.state[:2]) * cases.per_length).max(axis=0)
-            better = self.holds(there) & (distance < nearest)
-            anchor = np.where(better, there, anchor)
-            center = np.where(better, self.points[i], center)
-            trace, way = np.where(better, [self.traces[i], self.ways[i]], [trace, way])
+    def keep(self, rows: np.ndarray) -> None:
+        self.equilibria = [_of_cases(anchor, rows) for anchor in self.equilibria]
+        self.origin = of_cases(self.origin, rows)
+        self.box = _of_cases(self.box, rows)
+        self.anchor = _of_cases(self.anchor, rows)
+        self.begun = _of_cases(self.begun, rows)
+        self.last = _of_cases(self.last, rows)
+        self.trend = _of_cases(self.trend, rows)
+        self.trust = of_cases(self.trust, rows)
+        self.undo = of_cases(self.undo, rows)
+
+    def note(self, batch: Batch) -> None:
+        extreme = _extreme_of_step(batch)
+        self.box = _Box(np.minimum(self.box.low, extreme), np.maximum(self.box.high, extreme))
+
+        first = np.isnan(self.begun.u)
+        crossed = batch.open & batch.landed & (first | (abs(batch.turn) > WHOLE_TURN))
+        lost = abs(batch.turn) > LOST_TURN
+        has_leapt = ~np.isnan(self.undo)
+        settled_by_leap = has_leapt & ~batch.open
+        if not (crossed | lost | settled_by_leap).any():
+            return
+        lost |= crossed & ~first & ~self.box.holds(self.anchor.place)
+        arrived = (batch.outcomes.limits == self.anchor.equilibrium).all(axis=0)
+        strayed = (has_leapt & lost) | (settled_by_leap & ~arrived)
+        self.close(batch, crossed & ~lost, strayed)
+        if (lost & ~strayed).any():
+            self.anchor_anew(batch, lost & ~strayed)
+
+    def best_anchor(self, batch: Batch) -> _Anchor:
+        """The nearest equilibrium in the lap's box, or else the middle of that."""
+        middle = (self.box.low + self.box.high) / 2
+        zeros = np.zeros(len(batch))
+        best = _Anchor(middle, np.full_like(middle, np.nan), trace=zeros, way=zeros)
+        nearest = np.full(len(batch), np.inf)
+        for anchor in self.equilibria:
+            offset = (anchor.place - batch.state[:2]) * batch.coordinates.per_length
+            distance = abs(offset).max(axis=0)
+            better = self.box.holds(anchor.place) & (distance < nearest)
+            best = _where(better, anchor, best)
             nearest = np.where(better, distance, nearest)
-        self.anchor[:, chosen], self.center[:, chosen] = anchor[:, chosen], center[:, chosen]
-        self.trace[chosen], self.way[chosen] = trace[chosen], way[chosen]
-        cases.level[chosen], cases.tolerance[chosen] = anchor[0, chosen], cases.tol
-        self.begun[:, chosen] = self.last[:, chosen] = self.trend[:, chosen] = np.nan
-        cases.due[chosen] = False
-        self.clear(cases, chosen)
+        return best
 
-    def holds(self, point: np.ndarray) -> np.ndarray:
-        """Whether the box around the lap so far holds these chart coordinates."""
-        return np.all((self.low <= point) & (point <= self.high), axis=0)
+    def anchor_anew(self, batch: Batch, chosen: np.ndarray) -> None:
+        """Move the line, and forget what was measured on the old one."""
+        n = len(batch)
+        self.anchor = _where(chosen, self.best_anchor(batch), self.anchor)
+        self.begun = _where(chosen, _unknown(_Begun, n), self.begun)
+        self.last = _where(chosen, _unknown(_Lap, n), self.last)
+        self.trend = _where(chosen, _unknown(_Trend, n), self.trend)
+        self.aim(batch, chosen)
 
-    def clear(self, cases: Cases, chosen: np.ndarray) -> None:
-        self.low[:, chosen] = self.high[:, chosen] = cases.state[:2, chosen]
-        cases.turn[chosen] = 0
+    def aim(self, batch: Batch, chosen: np.ndarray) -> None:
+        batch.aim(chosen, self.anchor.place[0])
+        batch.set_tolerance(chosen, batch.usual_tolerance)
+        self.clear_lap(batch, chosen)
 
-    def note(self, cases: Cases) -> None:
-        # Where a coordinate turned within the step, the cubic through its ends gives the extreme.
-        start, move = cases.before[:2], cases.state[:2] - cases.before[:2]
-        a, b = cases.slope_before[:2] * cases.taken, cases.slope[:2] * cases.taken
-        s = np.where(a * b < 0, a / (a - b), 1)
-        extreme = start + s * (move + (1 - s) * ((1 - s) * (a - move) - s * (b - move)))
-        self.low, self.high = np.minimum(self.low, extreme), np.maximum(self.high, extreme)
+    def clear_lap(self, batch: Batch, chosen: np.ndarray) -> None:
+        here = batch.state[:2]
+        self.box = _where(chosen, _Box(here, here), self.box)
+        batch.reset_turn(chosen)
 
-        first, lost = np.isnan(self.begun[0]), abs(cases.turn) > LOST_TURN
-        lap = cases.open & cases.landed & (first | (abs(cases.turn) > WHOLE_TURN))
-        ended = ~cases.open & ~np.isnan(self.undo)
-        if (lap | lost | ended).any():
-            lost |= lap & ~first & ~self.holds(self.anchor)
-            arrived = (cases.result.point[cases.index].T == self.center).all(axis=0)
-            strayed = (lost | ended & ~arrived) & ~np.isnan(self.undo)
-            self.close(cases, lap & ~lost, strayed)
-            if (lost & ~strayed).any():
-                self.place(cases, lost & ~strayed)
-
-    def close(self, cases: Cases, ended: np.ndarray, strayed: np.ndarray) -> None:
+    def close(self, batch: Batch, ended: np.ndarray, strayed: np.ndarray) -> None:
         """Judge the laps that have just ended, and begin the next ones."""
-        lap = self.measure(cases)
+        lap = self.measure(batch)
         strayed = strayed | (ended & self.surprises(lap))
         ended = ended & ~strayed
         drifts = ended & (abs(lap.drift) > lap.noise)
-        sloped = ended & (abs(lap.drift - self.last[1]) > 2 * lap.noise)
-        self.trend = np.where([drifts, sloped], [lap.drift / lap.u, lap.secant], self.trend)
+        sloped = ended & (abs(lap.drift - self.last.drift) > 2 * lap.noise)
+        self.trend = _Trend(
+            np.where(drifts, lap.drift / lap.u, self.trend.drift),
+            np.where(sloped, lap.secant, self.trend.secant),
+        )
 
         # The zero of d lies about d/d' away, and attracts if d' is negative.
         nearly = abs(lap.drift) < SETTLED * abs(lap.u) * np.clip(-lap.secant, 0, 1)
-        wide = (self.high - self.low > LEAST_LOOP * cases.sizes(self.anchor)).all(axis=0)
-        steady = abs(lap.period - self.last[2]) < SAME_PERIOD * lap.period
+        least_loop = LEAST_LOOP * batch.coordinates.sizes(self.anchor.place)
+        wide = (self.box.high - self.box.low > least_loop).all(axis=0)
+        steady = abs(lap.period - self.last.period) < SAME_PERIOD * lap.period
         closed = ((ended & ~drifts) | (sloped & nearly)) & wide & steady
         if closed.any():
-            self.judge(cases, closed, lap)
+            self.judge(batch, closed, lap)
 
-        end = cases.state[1] - self.anchor[1]
-        length = np.where(drifts & cases.open, self.leap_length(lap), 0)
-        leap = length > 0
-        u = np.where(leap, end + np.sign(lap.drift) * length, end)
-        self.leapt.update(cases.index[leap].tolist())
+        end = batch.state[1] - self.anchor.place[1]
+        length = np.where(drifts & batch.open, self.leap_length(lap), 0)
+        leaps = length > 0
+        u = np.where(leaps, end + np.sign(lap.drift) * length, end)
+        self.leapt.update(batch.outcomes.index[leaps].tolist())
+
         # After a leap that strayed, go back to where it was made, and forget any fate since.
-        u, t = np.where(strayed, [self.undo, self.begun[1]], [u, cases.state[2]])
-        cases.result.put(cases.index[strayed], Fates.undecided(1))
-        cases.open |= strayed
+        u = np.where(strayed, self.undo, u)
+        t = np.where(strayed, self.begun.t, batch.state[2])
+        batch.outcomes.reopen(strayed)
         self.trust[strayed] /= DISTRUST
-        self.undo[ended | strayed | ~cases.open] = np.nan
-        self.undo[leap] = end[leap]
-        self.last = np.where(ended, [lap.u, lap.drift, lap.period], self.last)
-        self.begin(cases, ended | strayed, u, t, lap.size)
+        self.undo[ended | strayed | ~batch.open] = np.nan
+        self.undo[leaps] = end[leaps]
+        self.last = _where(ended, lap, self.last)
+        self.begin(batch, ended | strayed, u, t, lap.size)
 
-    def measure(self, cases: Cases) -> _Lap:
+    def measure(self, batch: Batch) -> _Lap:
         """The laps, as if each ended now."""
-        (u, began, steps), (last_u, last_drift, _) = self.begun, self.last
-        drift = cases.state[1] - self.anchor[1] - u
-        size = cases.sizes(abs(self.anchor) + abs(u))[1]
-        per_step = np.where(self.way == 0, CENTER_NOISE, NOISE) * cases.tolerance
-        noise = per_step * (cases.steps - steps) * (size + abs(u))
-        secant = (drift - last_drift) / (u - last_u)
-        return _Lap(u, drift, cases.state[2] - began, secant, noise, size)
+        u = self.begun.u
+        drift = batch.state[1] - self.anchor.place[1] - u
+        period = batch.state[2] - self.begun.t
+        secant = (drift - self.last.drift) / (u - self.last.u)
+        size = batch.coordinates.sizes(abs(self.anchor.place) + abs(u))[1]
+        per_step = np.where(self.anchor.way == 0, CENTER_NOISE, NOISE) * batch.tolerance
+        noise = per_step * (batch.steps - self.begun.steps) * (size + abs(u))
+        return _Lap(u, drift, period, secant, noise, size)
 
     def surprises(self, lap: _Lap) -> np.ndarray:
         """Whether the lap after a leap has missed the drift that the trend predicted.
 
         A drift that changed its sign is no surprise: a zero lies between, which the secant finds.
         """
-        last_u, last_drift, _ = self.last
-        miss = abs(lap.drift - last_drift - self.trend[1] * (lap.u - last_u))
-        missed = miss > SURPRISE * abs(last_drift) + 2 * lap.noise
-        return missed & (lap.drift * last_drift > 0) & ~np.isnan(self.undo)
+        last = self.last
+        miss = abs(lap.drift - last.drift - self.trend.secant * (lap.u - last.u))
+        missed = miss > SURPRISE * abs(last.drift) + 2 * lap.noise
+        return missed & (lap.drift * last.drift > 0) & ~np.isnan(self.undo)
 
     def leap_length(self, lap: _Lap) -> np.ndarray:
         """How far to leap beyond the lap's end: 0 where that gains nothing, or is not trusted.
 
         Toward a zero this is the secant step; away from one, it doubles the distance.
         """
-        steepest = abs(lap.secant) + lap.noise / abs(lap.u - self.last[0])
-        wanted, allowed = abs(lap.drift) / steepest - abs(lap.drift), self.trust * abs(lap.u)
-        useful = (wanted > 0) & (allowed > np.minimum(wanted, abs(lap.drift)))
+        drift = abs(lap.drift)
+        steepest = abs(lap.secant) + lap.noise / abs(lap.u - self.last.u)
+        wanted = drift / steepest - drift
+        allowed = self.trust * abs(lap.u)
+        useful = (wanted > 0) & (allowed > np.minimum(wanted, drift))
         return np.where(useful, np.minimum(wanted, allowed), 0)
 
     def begin(
-        self, cases: Cases, chosen: np.ndarray, u: np.ndarray, t: np.ndarray, size: np.ndarray
+        self, batch: Batch, chosen: np.ndarray, u: np.ndarray, t: np.ndarray, size: np.ndarray
     ) -> None:
         """Begin a lap at the radius u.
 
         A small loop gets the relative accuracy of a large one. So does a cycle that barely
         attracts, which an error e in the drift moves by e/d'.
         """
-        self.begun = np.where(chosen, [u, t, np.full(len(t), cases.steps)], self.begun)
-        share = np.fmin(abs(u) / size, abs(self.trend[1]) / WEAK)
-        finer = np.maximum(cases.tol * np.fmin(share, 1), FINEST)
-        cases.tolerance = np.where(chosen, finer, cases.tolerance)
-        cases.restart(chosen, np.array([self.anchor[0], self.anchor[1] + u, t]))
-        self.clear(cases, chosen)
+        steps = np.full(len(batch), batch.steps)
+        self.begun = _where(chosen, _Begun(u, t, steps), self.begun)
+        share = np.fmin(abs(u) / size, abs(self.trend.secant) / WEAK)
+        finer = np.maximum(batch.usual_tolerance * np.fmin(share, 1), FINEST)
+        batch.set_tolerance(chosen, finer)
+        x, y = self.anchor.place
+        batch.restart(chosen, np.array([x, y + u, t]))
+        self.clear_lap(batch, chosen)
 
-    def judge(self, cases: Cases, closed: np.ndarray, lap: _Lap) -> None:
+    def judge(self, batch: Batch, closed: np.ndarray, lap: _Lap) -> None:
         """Laps that close are cycles, unless they may be spirals too faint to see."""
-        period, visible = lap.period / cases.unit, PLAIN * lap.noise / abs(lap.u)
-        low, high = np.sort([cases.populations(self.low), cases.populations(self.high)], axis=0)
-        # By Bendixson and Dulac, no cycle lies where the divergence keeps one sign.
-        alone = ((low <= self.points) & (self.points <= high)).all(axis=1).sum(axis=0) == 1
-        alone &= ~np.isnan(self.center[0])
-        for divergence in _divergences(cases.model):
-            least, most = bounds(divergence, cases.box(low, high))
-            sinks, swells = closed & (least < 0) & (most <= 0), closed & (least >= 0) & (most > 0)
-            cases.finish(sinks & alone, "equilibrium", point=self.center)
-            cases.finish(sinks, reason="it spirals inward, too slowly to follow")
-            cases.finish(swells, reason="it spirals outward, too slowly to follow")
+        period = lap.period / batch.flow.unit
+        corners = [batch.coordinates.populations(corner) for corner in self.box]
+        low, high = np.sort(corners, axis=0)
+        self.rule_out_by_divergence(batch, closed, _Box(low, high))
+
         # A drift may also have faded, or never have been seen, around a focus that is as faint.
-        faded = ~np.isnan(self.trend[0])
-        faint = closed & ~(abs(self.trend[1]) > visible)
-        faint &= faded | (self.way != 0) & (abs(self.trace) * period < visible)
-        came = abs(self.origin - self.anchor).max(axis=0)
+        way = self.anchor.way
+        visible = PLAIN * lap.noise / abs(lap.u)
+        faded = ~np.isnan(self.trend.drift)
+        weak_focus = (way != 0) & (abs(self.anchor.trace) * period < visible)
+        isolated = abs(self.trend.secant) > visible
+        faint = closed & ~isolated & (faded | weak_focus)
+        came = abs(self.origin - self.anchor.place).max(axis=0)
         small = abs(lap.u) < SMALL * np.fmax(lap.size, came)
-        sinks = faint & small & (self.way < 0) & ~(self.trend[0] > 0)
-        cases.finish(sinks, "equilibrium", point=self.center)
-        newborn = small & (self.way > 0) & faded
-        cases.finish(faint & ~newborn, reason="it may spiral, too slowly to follow")
-        cases.finish(closed, "cycle", period=period, least=low, most=high)
+        sinks = faint & small & (way < 0) & ~(self.trend.drift > 0)
+        batch.finish(sinks, "equilibrium", point=self.anchor.equilibrium)
+        newborn = small & (way > 0) & faded
+        batch.finish(faint & ~newborn, reason="it may spiral, too slowly to follow")
+        batch.finish(closed, "cycle", period=period, least=low, most=high)
+
+    def rule_out_by_divergence(self, batch: Batch, closed: np.ndarray, populations: _Box) -> None:
+        """By Bendixson and Dulac, no cycle lies where the divergence keeps one sign."""
+        inside = sum(populations.holds(anchor.equilibrium) for anchor in self.equilibria)
+        alone = (inside == 1) & ~np.isnan(self.anchor.equilibrium[0])
+        for divergence in _divergences(batch.flow.model):
+            least, most = bounds(divergence, batch.flow.box(*populations))
+            sinks = closed & (least < 0) & (most <= 0)
+            swells = closed & (least >= 0) & (most > 0)
+            batch.finish(sinks & alone, "equilibrium", point=self.anchor.equilibrium)
+            batch.finish(sinks, reason="it spirals inward, too slowly to follow")
+            batch.finish(swells, reason="it spirals outward, too slowly to follow")
+
+
+def _as_anchors(batch: Batch, known: Branches) -> list[_Anchor]:
+    """The equilibria. A saddle has no place, since no cycle surrounds one alone."""
+    traces, dets = known.invariants
+    places = np.where((dets < 0)[:, None], np.nan, batch.coordinates.chart(known.points))
+    repelling = np.where(known.exact == "", traces > 0, known.exact == "unstable")
+    ways = np.select([repelling, known.attracting], [1, -1])
+    return [_Anchor(*fields) for fields in zip(places, known.points, traces, ways)]
+
+
+def _extreme_of_step(batch: Batch) -> np.ndarray:
+    """Where each coordinate turned in the last step, by the cubic through its ends; or its end."""
+    start = batch.last.state[:2]
+    move = batch.state[:2] - start
+    a = batch.last.slope[:2] * batch.last.length
+    b = batch.slope[:2] * batch.last.length
+    s = np.where(a * b < 0, a / (a - b), 1)
+    return start + s * (move + (1 - s) * ((1 - s) * (a - move) - s * (b - move)))
 
 
 @lru_cache(maxsize=64)
-def _divergences(model: Model) -> list[sp.Expr]:
+def _divergences(model: Model) -> tuple[sp.Expr, ...]:
     """The divergence of the field in the plain coordinates and in those of the chart."""
     both = model.jacobian.trace(), sum(chart_divergence(model))
-    return [sp.cancel(e) if model.is_rational else e for e in both]
+    return tuple(map(sp.cancel, both)) if model.is_rational else both

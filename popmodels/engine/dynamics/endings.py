@@ -1,4 +1,4 @@
-"""The fates that solutions can have."""
+"""The fates that solutions can have, and the record of those found so far."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -43,20 +43,66 @@ class Fates:
     @classmethod
     def undecided(cls, n: int, reason: str | None = None) -> "Fates":
         """n undecided fates. Without a reason, they are room for those yet to be found."""
-        (point, least, most), (period, time) = np.full((3, n, 2), np.nan), np.full((2, n), np.nan)
-        kind = np.array(["undecided"], object).repeat(n)
-        return cls(kind, point, period, time, np.full(n, reason, object), least, most)
+        return cls(
+            kind=np.array(["undecided"], object).repeat(n),
+            point=np.full((n, 2), np.nan),
+            period=np.full(n, np.nan),
+            time=np.full(n, np.nan),
+            reason=np.full(n, reason, object),
+            least=np.full((n, 2), np.nan),
+            most=np.full((n, 2), np.nan),
+        )
 
     def __getitem__(self, index: int) -> Fate:
         x, y = map(float, self.point[index])
-        period, time = (
-            None if np.isnan(v[index]) else float(v[index]) for v in (self.period, self.time)
+        return Fate(
+            kind=self.kind[index],
+            point=None if np.isnan(x) else (x, y),
+            period=_number_or_none(self.period[index]),
+            time=_number_or_none(self.time[index]),
+            reason=None if self.reason is None else self.reason[index],
         )
-        point = None if np.isnan(x) else (x, y)
-        reason = None if self.reason is None else self.reason[index]
-        return Fate(self.kind[index], point, period, time, reason)
 
     def put(self, rows: np.ndarray, other: "Fates") -> None:
         """Copy `other` into these rows."""
         for name, array in vars(self).items():
             array[rows] = getattr(other, name)
+
+
+def _number_or_none(value: float) -> float | None:
+    return None if np.isnan(value) else float(value)
+
+
+class Outcomes:
+    """The fates of all the cases of a batch, which carries fewer and fewer of them along."""
+
+    def __init__(self, n: int) -> None:
+        self.fates = Fates.undecided(n)
+        self.index = np.arange(n)  # for each case that is carried along, its row of `fates`
+        self.open = np.ones(n, bool)  # and whether it has no fate yet
+
+    @property
+    def limits(self) -> np.ndarray:
+        """The equilibria (2, n) that the cases have reached, or NaN."""
+        return self.fates.point[self.index].T
+
+    def keep(self, rows: np.ndarray) -> None:
+        self.index = self.index[rows]
+        self.open = self.open[rows]
+
+    def finish(self, chosen: np.ndarray, kind: str, fields: dict[str, Any]) -> None:
+        rows = np.flatnonzero(chosen & self.open)
+        if not len(rows):
+            return
+        self.open[rows] = False
+        self.fates.kind[self.index[rows]] = kind
+        for name, value in fields.items():
+            if not isinstance(value, str):
+                for_all = np.broadcast_to(value, (*value.shape[:-1], len(self.open)))
+                value = for_all[..., rows].T
+            getattr(self.fates, name)[self.index[rows]] = value
+
+    def reopen(self, chosen: np.ndarray) -> None:
+        """Take back the fates of the chosen cases."""
+        self.fates.put(self.index[chosen], Fates.undecided(1))
+        self.open |= chosen

@@ -5,9 +5,9 @@ stiff, and exact algebra decides the arrivals that a linearization cannot.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -18,10 +18,10 @@ from ..equilibria.branches import branches
 from ..equilibria.classify import ATTRACTING, Equilibrium, smooth_pieces
 from ..equilibria.equilibria import equilibria
 from ..equilibria.nonlinear import SlowTerm, center_manifold
-from ..model.model import Model, read_value
-from ..model.values import InputError
+from ..model.inputs import read_start, with_values
+from ..model.model import Model
 from .arrival import BOUNDARY, ORBIT_ERROR, Amplification, Curves, Poles, Saddles, Sinks, Walls
-from .cases import Cases, Rule
+from .batch import Batch, Rule
 from .chart import LEAST_SHARE, Chart
 from .cycles import FINEST, Laps
 from .endings import Fate, Fates
@@ -37,36 +37,78 @@ ROTATION_RATIO = 1.25  # of the steps at successive tries at a rotation, each of
 SAME_FATE = 1e-4  # the relative difference that nudging a start may make to a limit, period or time
 
 
-def fate(model: Model, start: Sequence[Any]) -> Fate:
-    """Follow the solution from `start` until its fate is plain, however long that takes it."""
-    return single_run(model, start)[0]
+def fate(model: Model, start: Sequence[Any], values: Mapping[Any, Any] | None = None) -> Fate:
+    """Where the solution from one start ends up.
+
+    It is followed numerically until its fate is plain, however long that takes it.
+
+    Parameters
+    ----------
+    model : Model
+        The model. Any values in its text are used.
+    start : pair of numbers
+        The two populations at time zero.
+    values : dict, optional
+        Numbers for the parameters, by name or by symbol. They override those of the text.
+
+    Returns
+    -------
+    Fate
+        Its `kind` is "equilibrium", with a `point`; "cycle", with a `period`; "blow-up", with the
+        `time` at which a population becomes infinite; "unbounded"; or "undecided", with a
+        `reason`. Printed, it says so in words.
+
+    Raises
+    ------
+    InputError
+        If a parameter has no value, or a value or the start is not allowed.
+
+    See Also
+    --------
+    fates : The same for many starts at once.
+    trajectory : The populations over time.
+
+    Examples
+    --------
+    >>> import popmodels as pm
+    >>> model = pm.read_model("x' = x*(1 - x/K) - x*y/(1 + x); y' = y*(x/(1 + x) - 1/2); K = 2")
+    >>> print(pm.fate(model, (1, 2)))
+    tends to the equilibrium (1, 1)
+    >>> pm.fate(model, (1, 2), {"K": 4}).kind
+    'cycle'
+    """
+    return single_run(with_values(model, values), start)[0]
 
 
 @np.errstate(all="ignore")
 def single_run(model: Model, start: Sequence[Any]) -> Fates:
-    """`fate`, as an array of one."""
-    model.require_values()
-    if isinstance(start, str) or len(start := tuple(start)) != 2:
-        raise InputError(f"A start is two finite numbers; got {start!r}.")
-    exact = [sp.Rational(read_value(*row)) for row in zip(model.start_names, start, model.species)]
+    """`fate` for a model without parameters, as an array of one."""
+    exact = read_start(model, start)
     chart = Chart(model, exact)
-    if not all(map(math.isfinite, velocity := chart.velocity(chart.origin))):
+    velocity = chart.velocity(chart.origin)
+    if not all(map(math.isfinite, velocity)):
         return Fates.undecided(1, "the rates are undefined or overflow at the start")
     if model.is_rational:  # exactly, since rounding can make or hide a zero
-        velocity = [rate.xreplace(dict(zip(model.species, exact))) for rate in model.rates]
+        velocity = [rate.xreplace(model.place(exact)) for rate in model.rates]
     if all(rate == 0 for rate in velocity):
         result = Fates.undecided(1)
-        result.kind[0], result.point[0] = "equilibrium", chart.start
+        result.kind[0] = "equilibrium"
+        result.point[0] = chart.start
         return result
     result, doubted = _follow(model, exact)
-    # Where errors were magnified, starts on either side of the orbit must share its fate.
-    for side in (1, -1) if doubted and result.kind[0] != "undecided" else ():
-        other = _follow(model, exact, side * ORBIT_ERROR * TOLERANCE)[0]
-        ours, theirs = (np.append(run.point, [run.period, run.time]) for run in (result, other))
-        same = np.allclose(ours, theirs, rtol=SAME_FATE, atol=0, equal_nan=True)
-        if other.kind != result.kind or not same:
-            return Fates.undecided(1, BOUNDARY)
+    if doubted and result.kind[0] != "undecided":
+        # Where errors were magnified, starts on either side of the orbit must share its fate.
+        for side in (1, -1):
+            other, _ = _follow(model, exact, side * ORBIT_ERROR * TOLERANCE)
+            if not _are_alike(result, other):
+                return Fates.undecided(1, BOUNDARY)
     return result
+
+
+def _are_alike(first: Fates, second: Fates) -> bool:
+    ours, theirs = (np.append(run.point, [run.period, run.time]) for run in (first, second))
+    are_close = np.allclose(ours, theirs, rtol=SAME_FATE, atol=0, equal_nan=True)
+    return first.kind[0] == second.kind[0] and are_close
 
 
 def _follow(
@@ -76,28 +118,46 @@ def _follow(
 
     A run without leaps is for timing a long spiral, whose errors add up: its tolerance is finer.
     """
-    known, points = branches(model, []), equilibria(model).points
+    known = branches(model, [])
+    points = equilibria(model).points
     case = StiffCase(model, Chart(model, start), known, nudge, TOLERANCE if leaping else FINEST)
+    # Along an invariant line, a solution may truly tend to an equilibrium that does not attract.
     lined = [e for e in points if e.stability != ATTRACTING and _on_line(model, start, e)]
-    saddles = np.array([e.kind == "saddle" and e not in lined for e in points], bool)[:, None]
-    errors, laps = Amplification(case, strict=False), Laps(case, known, leaping)
-    rest = _Rest(case, points, lined)
-    rules = [Poles(case), errors, Sinks(case, known), rest, Curves(case)]
-    rules += [Saddles(case, known, saddles), Walls(case), Cones(case), Strips()]
-    rules += [_Rotation(model, case.plain), Growth(case), laps]
-    result = case.follow(rules, 2 * MAX_STEPS)
+    saddles = np.array([e.kind == "saddle" and e not in lined for e in points], bool)
+    errors = Amplification(case, strict=False)
+    laps = Laps(case, known, leaping)
+    rules = [
+        Poles(case),
+        errors,
+        Sinks(case, known),
+        _Rest(case, points, lined),
+        Curves(case),
+        Saddles(case, known, saddles[:, None]),
+        Walls(case),
+        Cones(case),
+        Strips(),
+        _Rotation(model, case.chart),
+        Growth(case),
+        laps,
+    ]
+    result = case.follow(rules, 2 * MAX_STEPS)  # the case stalls first, and `Growth` judges that
     if result.kind[0] == "blow-up" and laps.leapt:  # a leap keeps the orbit, but not the time
         return _follow(model, start, nudge, leaping=False)
     if result.kind[0] == "undecided" and not result.reason[0]:
-        x, y = np.where(abs(case.point) > NEAR_ROUGH * case.scale, case.point, 0)[:, 0]
-        near = f"({x:.3g}, {y:.3g})"
-        reason = f"it stalls near {near}, where the rates may be undefined, kinked or too slow"
-        if not leaping:
-            reason = "it spirals outward to a blow-up, too slowly to time it"
-        elif case.steps >= MAX_STEPS:
-            reason = f"it had not settled after {MAX_STEPS} steps, near {near}"
-        result.reason[0] = reason
-    return result, errors.doubted[0] and result[0].point not in [e.coordinates for e in lined]
+        result.reason[0] = _why_unsettled(case, leaping)
+    ends_on_line = result[0].point in [e.coordinates for e in lined]
+    return result, errors.doubted[0] and not ends_on_line
+
+
+def _why_unsettled(case: StiffCase, leaping: bool) -> str:
+    if not leaping:
+        return "it spirals outward to a blow-up, too slowly to time it"
+    is_present = abs(case.point) > NEAR_ROUGH * case.coordinates.scale
+    x, y = np.where(is_present, case.point, 0)[:, 0]
+    near = f"({x:.3g}, {y:.3g})"
+    if case.steps >= MAX_STEPS:
+        return f"it had not settled after {MAX_STEPS} steps, near {near}"
+    return f"it stalls near {near}, where the rates may be undefined, kinked or too slow"
 
 
 def _on_line(model: Model, start: list[sp.Expr], e: Equilibrium) -> bool:
@@ -109,6 +169,12 @@ def _on_line(model: Model, start: list[sp.Expr], e: Equilibrium) -> bool:
     return not any(value.imag for value in e.eigenvalues) and vanishes(f * dy - g * dx)
 
 
+class _Target(NamedTuple):
+    equilibrium: Equilibrium
+    point: np.ndarray  # (2, 1)
+    reach: np.ndarray  # (2, 1); the distances that count as arrival
+
+
 class _Rest(Rule):
     """Arrival at an equilibrium that has no trap.
 
@@ -116,44 +182,63 @@ class _Rest(Rule):
     """
 
     def __init__(
-        self, case: Cases, points: Sequence[Equilibrium], lined: list[Equilibrium]
+        self, batch: Batch, points: Sequence[Equilibrium], lined: list[Equilibrium]
     ) -> None:
-        self.targets, self.lined = [], lined
-        others = np.array([case.point[:, 0], *(e.coordinates for e in points)])
+        self.lined = lined
+        self.targets = []
+        landmarks = np.array([batch.point[:, 0], *(e.coordinates for e in points)])
         for e in points:
             leaves = any(value.imag or value.real > 0 for value in e.eigenvalues)
             if e.stability == ATTRACTING or e in lined or not (leaves or e.kind == "center"):
-                gaps, own = abs(others - e.coordinates), np.abs(e.coordinates)
-                room = np.array([g[g > 0].min(initial=c or math.inf) for g, c in zip(gaps.T, own)])
-                room = np.where(np.isinf(room), gaps.max() or 1.0, room)
-                near = NEAR if all(e.eigenvalues) else NEAR_DEGENERATE
-                reach = np.maximum(room, LEAST_SHARE * own)
-                reach *= near if e.eigenvalues else NEAR_ROUGH
-                self.targets.append((e, np.array(e.coordinates)[:, None], reach[:, None]))
+                point = np.array(e.coordinates)
+                self.targets.append(_Target(e, point[:, None], _reach(e, landmarks)[:, None]))
 
-    def note(self, cases: Cases) -> None:
-        for e, point, reach in self.targets:
-            offset = (cases.point - point) / reach
-            if abs(offset).max() < 1:
-                rates = cases.slope[:2] * np.where(cases.logged, cases.point, 1)
-                nearing = (offset * rates / reach).sum() < 0
-                if e.stability == ATTRACTING or nearing and (e in self.lined or _returns(cases, e)):
-                    cases.finish(cases.open, "equilibrium", point=point)
+    def note(self, batch: Batch) -> None:
+        for target in self.targets:
+            if self.has_arrived(batch, target):
+                batch.finish(batch.open, "equilibrium", point=target.point)
+
+    def has_arrived(self, batch: Batch, target: _Target) -> bool:
+        e = target.equilibrium
+        offset = (batch.point - target.point) / target.reach
+        if not abs(offset).max() < 1:
+            return False
+        if e.stability == ATTRACTING:
+            return True
+        rates = batch.slope[:2] * np.where(batch.coordinates.logged, batch.point, 1)
+        is_nearing = (offset * rates / target.reach).sum() < 0
+        return is_nearing and (e in self.lined or _returns(batch, e))
 
 
-def _returns(case: Cases, e: Equilibrium) -> bool:
+def _reach(e: Equilibrium, landmarks: np.ndarray) -> np.ndarray:
+    """For each species, a small part of the room up to the nearest axis or other landmark."""
+    own = np.abs(e.coordinates)
+    gaps = abs(landmarks - e.coordinates)
+    with_axes = np.vstack([gaps, own])
+    room = np.where(with_axes > 0, with_axes, np.inf).min(axis=0)
+    room = np.where(np.isinf(room), gaps.max() or 1.0, room)
+    room = np.maximum(room, LEAST_SHARE * own)
+    if not e.eigenvalues:
+        return room * NEAR_ROUGH
+    return room * (NEAR if all(e.eigenvalues) else NEAR_DEGENERATE)
+
+
+def _returns(batch: Batch, e: Equilibrium) -> bool:
     """Whether the solution is on a side from which a degenerate equilibrium attracts.
 
     The flow on a center manifold decides that. Without one, each species must be drawn back
     while the other is at rest.
     """
-    model, (x, y) = case.model, case.model.species
+    model = batch.flow.model
+    x, y = model.species
     # SymPy's floats do not underflow, so a population as small as exp(-1000) keeps its side.
-    rows = zip(case.state[:2, 0], case.signs[:, 0], case.logged[:, 0])
+    coordinates = batch.coordinates
+    rows = zip(batch.state[:2, 0], coordinates.signs[:, 0], coordinates.logged[:, 0])
     here = [sign * sp.exp(sp.Float(z)) if log else sp.Float(z) for z, sign, log in rows]
     offset = sp.Matrix(here) - sp.Matrix(e.point)
-    if flow := _slow_flow(model, e):
-        left, term = flow
+    slow_flow = _slow_flow(model, e)
+    if slow_flow:
+        left, term = slow_flow
         return bool(term.coefficient * left.dot(offset) ** (term.order + 1) < 0)
     alone = {x: here[0], y: e.point[1]}, {x: e.point[0], y: here[1]}
     pushes = (rate.xreplace(at) * d for rate, at, d in zip(model.rates, alone, offset))
@@ -166,8 +251,13 @@ def _slow_flow(model: Model, e: Equilibrium) -> tuple[sp.Matrix, SlowTerm] | Non
     pieces = smooth_pieces(model, e.point)
     if e.kind == "degenerate" or len(pieces) != 1 or not any(e.eigenvalues):
         return None
-    matrix, term = pieces[0].jacobian_at(e.point), center_manifold(pieces[0], e.point)
-    return ((sp.eye(2) - matrix / matrix.trace()).row(term.axis), term) if term else None
+    (piece,) = pieces
+    term = center_manifold(piece, e.point)
+    if not term:
+        return None
+    matrix = piece.jacobian_at(e.point)
+    projection = sp.eye(2) - matrix / matrix.trace()
+    return projection.row(term.axis), term
 
 
 class _Rotation(Rule):
@@ -177,7 +267,9 @@ class _Rotation(Rule):
     """
 
     def __init__(self, model: Model, chart: Chart) -> None:
-        self.chart, self.due, self.periods = chart, STRIP_STEPS, {}
+        self.chart = chart
+        self.due = STRIP_STEPS
+        self.periods = {}
         rates = sp.Tuple(*model.rates)
         for axis, x in enumerate(model.species):
             waves = {abs(f.args[0].diff(x)) for f in rates.atoms(sp.sin, sp.cos) if f.has(x)}
@@ -186,16 +278,19 @@ class _Rotation(Rule):
                 if all(vanishes(sp.expand(f.xreplace({x: x + period}) - f)) for f in rates):
                     self.periods[axis] = float(period)
 
-    def note(self, cases: Cases) -> None:
-        if cases.steps >= self.due:
+    def note(self, batch: Batch) -> None:
+        if batch.steps >= self.due:
             self.due = int(self.due * ROTATION_RATIO)
-            state, sizes = cases.state[:2, 0], cases.sizes(cases.state)[:, 0]
+            state = batch.state[:2, 0]
+            sizes = batch.coordinates.sizes(batch.state)[:, 0]
             if any(self.repeats(state, axis, TOLERANCE * sizes[1 - axis]) for axis in self.periods):
-                cases.finish(cases.open, "unbounded")
+                batch.finish(batch.open, "unbounded")
 
     def repeats(self, state: np.ndarray, axis: int, atol: float) -> bool:
         """Follow the other species as a function of this one, which must not turn back."""
-        x, y, way = state[axis], state[1 - axis], np.sign(self.chart.velocity(state)[axis])
+        x = state[axis]
+        y = state[1 - axis]
+        way = np.sign(self.chart.velocity(state)[axis])
 
         def slope(x: float, y: np.ndarray) -> list[float]:
             rates = self.chart.velocity([y[0], x] if axis else [x, y[0]])

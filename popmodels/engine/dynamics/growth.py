@@ -2,17 +2,21 @@
 
 from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from ..algebra.intervals import Interval, bounds
 from ..model.model import Model
-from .cases import Cases, Rule
+from .batch import Batch, Rule
+from .flow import of_cases
 
 FARTHEST = 1e60  # times the model's scale, for a size or a rate; a fifth power is still a float
 FAR = 12.0  # e-folds of growth; after fewer, a solution that cannot be followed says nothing
-FIRST_MARK, MARK_RATIO = 5.0, 1.2  # the e-folds at which the time is recorded
+FIRST_MARK = 5.0  # the e-folds at which the time is first recorded
+MARK_RATIO = 1.2  # of the e-folds at successive marks
+MARKS = 4  # that are kept: enough for two fits of three marks each
 HURRIED = 1e-4  # a pace of time at which marks begin sooner: x' = exp(x) ends within five e-folds
 CONVERGED = 10  # tolerances; a time that changes less between two marks has its limit
 AGREED = 1000  # tolerances; two extrapolations magnify the errors of the times by about this
@@ -27,7 +31,17 @@ TAIL_SHARE = 0.25  # of the error allowed in the time, for each of the few steps
 LOOSEST = 1e-3  # the tolerance in a cone, which errors must not carry the solution out of
 STRIP_STEPS = 100  # between tries at a strip; most solutions are settled before the first
 STRIP_WIDTHS = np.append(2.0 ** np.arange(-4, 8), np.inf)[:, None]  # in units of the scale
-_RATIO, _INVERSE = sp.Dummy(), sp.Dummy()
+_RATIO = sp.Dummy()  # u
+_INVERSE = sp.Dummy()  # w
+
+
+class _Lead(NamedTuple):
+    """A species that may lead a blow-up, in the terms of `Cones`."""
+
+    axis: int
+    degree: int  # d
+    speed: sp.Expr  # F
+    swing: sp.Expr  # a positive multiple of u'
 
 
 class Cones(Rule):
@@ -39,68 +53,83 @@ class Cones(Rule):
     sum with the time so far stops changing.
     """
 
-    def __init__(self, cases: Cases) -> None:
-        self.due = np.full(len(cases.open), FIRST_CONE if cases.model.is_rational else np.inf)
-        self.orders = np.zeros(cases.point.shape)  # d - 1 for the species that leads in a cone
-        self.left = np.full(len(cases.open), np.nan)
+    def __init__(self, batch: Batch) -> None:
+        self.due = np.full(len(batch), FIRST_CONE if batch.flow.model.is_rational else np.inf)
+        self.orders = np.zeros(batch.point.shape)  # d - 1 for the species that leads in a cone
+        self.left = np.full(len(batch), np.nan)
 
-    def note(self, cases: Cases) -> None:
-        sizes = cases.point / cases.scale
+    def keep(self, rows: np.ndarray) -> None:
+        self.due = of_cases(self.due, rows)
+        self.orders = of_cases(self.orders, rows)
+        self.left = of_cases(self.left, rows)
+
+    def note(self, batch: Batch) -> None:
+        sizes = batch.point / batch.coordinates.scale
         size = sizes.max(axis=0)
-        if (tried := cases.open & (size > self.due)).any():
+        tried = batch.open & (size > self.due)
+        if tried.any():
             self.due[tried] = size[tried] ** MARK_RATIO
-            for axis, *far in _at_infinity(cases.model):
-                self.prove(cases, np.flatnonzero(tried & (sizes[axis] == size)), axis, *far)
-        if not self.orders.any():
-            return
-        growth = self.orders * cases.slope[:2] / np.where(cases.logged, 1, cases.point)
+            for lead in _leads(batch.flow.model):
+                rows = np.flatnonzero(tried & (sizes[lead.axis] == size))
+                if len(rows):
+                    self.prove(batch, rows, lead)
+        if self.orders.any():
+            self.time(batch)
+
+    def time(self, batch: Batch) -> None:
+        """Finish the solutions in a cone whose time of blow-up has stopped changing."""
+        t = batch.state[2]
+        per_capita = np.where(batch.coordinates.logged, 1, batch.point)
+        growth = self.orders * batch.slope[:2] / per_capita
         inside = self.orders.any(axis=0)
-        left = np.where(inside, cases.slope[2] / np.fmax(*growth), np.nan)
-        change = abs(cases.state[2] - cases.before[2] + left - self.left)
-        allowed = cases.tol * cases.state[2]
+        left = np.where(inside, batch.slope[2] / np.fmax(*growth), np.nan)
+        change = abs(t - batch.last.state[2] + left - self.left)
+        allowed = batch.usual_tolerance * t
         steady = change * left < allowed * (self.left - left)  # later changes shrink as `left` does
         self.left = left
-        cases.finish(steady, "blow-up", time=(cases.state[2] + left) / cases.unit)
+        batch.finish(steady, "blow-up", time=(t + left) / batch.flow.unit)
         # An error in the populations now affects only the time that is left.
-        looser = np.minimum(np.fmax(TAIL_SHARE * allowed / left, cases.tol), LOOSEST)
-        cases.tolerance = np.where(inside, looser, cases.tolerance)
+        looser = np.fmax(TAIL_SHARE * allowed / left, batch.usual_tolerance)
+        batch.set_tolerance(inside, np.minimum(looser, LOOSEST))
 
-    def prove(
-        self, cases: Cases, rows: np.ndarray, axis: int, degree: int, speed: sp.Expr, swing: sp.Expr
-    ) -> None:
-        """Try each of the cones for the solutions in `rows`, which the species `axis` leads."""
-        if not len(rows):
-            return
-        point = cases.point.take(rows, axis=1)
-        u, w = point[1 - axis] / point[axis], 1 / point[axis]
+    def prove(self, batch: Batch, rows: np.ndarray, lead: _Lead) -> None:
+        """Try each of the cones for the solutions in `rows`."""
+        point = batch.point.take(rows, axis=1)
+        u = point[1 - lead.axis] / point[lead.axis]
+        w = 1 / point[lead.axis]
         first, second = CONE_SIDES * u
-        low, high = np.minimum(first, second), np.maximum(first, second)
-        box = cases.box(point, point, rows) | {_INVERSE: (0, w)}
-        sure = bounds(speed, box | {_RATIO: (low, high)})[0] > 0
-        sure = sure & (bounds(swing, box | {_RATIO: (low, low)})[0] >= 0)
-        sure = sure & (bounds(swing, box | {_RATIO: (high, high)})[1] <= 0)
-        rows = rows[np.broadcast_to(sure, low.shape).any(axis=0)]
-        self.orders[axis, rows], self.due[rows] = degree - 1, np.inf
+        low = np.minimum(first, second)
+        high = np.maximum(first, second)
+        box = batch.flow.box(point, point, rows) | {_INVERSE: (0, w)}
+        least_speed, _ = bounds(lead.speed, box | {_RATIO: (low, high)})
+        least_below, _ = bounds(lead.swing, box | {_RATIO: (low, low)})
+        _, most_above = bounds(lead.swing, box | {_RATIO: (high, high)})
+        sure = (least_speed > 0) & (least_below >= 0) & (most_above <= 0)
+        proved = rows[np.broadcast_to(sure, low.shape).any(axis=0)]
+        self.orders[lead.axis, proved] = lead.degree - 1
+        self.due[proved] = np.inf
 
 
 @lru_cache(maxsize=64)
-def _at_infinity(model: Model) -> list[tuple[int, int, sp.Expr, sp.Expr]]:
-    """For each species that may lead a blow-up: its axis, d, F, and a positive multiple of u'."""
-
-    def split(expr: sp.Expr) -> tuple[int, sp.Expr]:
-        """The power of 1/w in `expr`, and the rest."""
-        parts = (sp.Poly(part, _INVERSE).terms_gcd() for part in expr.as_numer_denom())
-        ((above,), top), ((below,), bottom) = parts
-        return below - above, top.as_expr() / bottom.as_expr()
-
+def _leads(model: Model) -> tuple[_Lead, ...]:
     found = []
     for axis in (0, 1):
         far = {model.species[axis]: 1 / _INVERSE, model.species[1 - axis]: _RATIO / _INVERSE}
-        f, g = (model.rates[i].xreplace(far) for i in (axis, 1 - axis))
-        degree, speed = split(f)
+        f = model.rates[axis].xreplace(far)
+        g = model.rates[1 - axis].xreplace(far)
+        degree, speed = _degree_and_rest(f)
         if degree > 1:
-            found.append((axis, degree, speed, split(g - _RATIO * f)[1]))
-    return found
+            _, swing = _degree_and_rest(g - _RATIO * f)
+            found.append(_Lead(axis, degree, speed, swing))
+    return tuple(found)
+
+
+def _degree_and_rest(expr: sp.Expr) -> tuple[int, sp.Expr]:
+    """The power of 1/w in `expr`, and what multiplies it."""
+    numerator, denominator = expr.as_numer_denom()
+    (above,), top = sp.Poly(numerator, _INVERSE).terms_gcd()
+    (below,), bottom = sp.Poly(denominator, _INVERSE).terms_gcd()
+    return below - above, top.as_expr() / bottom.as_expr()
 
 
 class Strips(Rule):
@@ -114,30 +143,36 @@ class Strips(Rule):
     def __init__(self) -> None:
         self.due = STRIP_STEPS
 
-    def note(self, cases: Cases) -> None:
-        if cases.steps < self.due:
+    def note(self, batch: Batch) -> None:
+        if batch.steps < self.due:
             return
         self.due *= 2
         for axis, way in product((0, 1), (1, -1)):
-            cases.finish(self.drifts(cases, axis, way), "unbounded")
+            batch.finish(self.drifts(batch, axis, way), "unbounded")
 
-    def drifts(self, cases: Cases, axis: int, way: int) -> np.ndarray:
+    def drifts(self, batch: Batch, axis: int, way: int) -> np.ndarray:
         """Whether a strip is found along which the species `axis` rises (`way` 1) or falls (-1)."""
-        here, across, rates = cases.point[axis], cases.point[1 - axis], cases.model.rates
-        ahead = np.sort([here, np.full_like(here, way * np.inf)], axis=0)
+        model = batch.flow.model
+        here = batch.point[axis]
+        across = batch.point[1 - axis]
+        begin, end = np.sort([here, np.full_like(here, way * np.inf)], axis=0)
 
         def strip(low: np.ndarray, high: np.ndarray) -> dict[sp.Symbol, Interval]:
-            corners = [(ahead[0], low), (ahead[1], high)]
-            return cases.box(*(corner[::-1] if axis else corner for corner in corners))
+            if axis == 0:
+                return batch.flow.box((begin, low), (end, high))
+            return batch.flow.box((low, begin), (high, end))
 
-        sides = []
-        for out in (-1, 1):  # the nearest side through which the flow enters, if any
-            tried = across + out * STRIP_WIDTHS * cases.scale[1 - axis]
-            enters = (bounds(out * rates[1 - axis], strip(tried, tried))[1] <= 0) | np.isinf(tried)
-            sides.append(np.take_along_axis(tried, enters.argmax(axis=0)[None], axis=0)[0])
-        box = strip(*sides)
-        slopes = sum(abs(end) for entry in cases.model.jacobian for end in bounds(entry, box))
-        return (bounds(way * rates[axis], box)[0] > 0) & np.isfinite(slopes)
+        def side(out: int) -> np.ndarray:
+            """The nearest side through which the flow enters, or else infinity."""
+            tried = across + out * STRIP_WIDTHS * batch.coordinates.scale[1 - axis]
+            _, most_outward = bounds(out * model.rates[1 - axis], strip(tried, tried))
+            enters = (most_outward <= 0) | np.isinf(tried)
+            return np.take_along_axis(tried, enters.argmax(axis=0)[None], axis=0)[0]
+
+        box = strip(side(-1), side(1))
+        slopes = sum(abs(end) for entry in model.jacobian for end in bounds(entry, box))
+        least_drift, _ = bounds(way * model.rates[axis], box)
+        return (least_drift > 0) & np.isfinite(slopes)
 
 
 class Growth(Rule):
@@ -146,44 +181,66 @@ class Growth(Rule):
     It goes by the times at which the last four marks were passed: by whether they converge.
     """
 
-    def __init__(self, cases: Cases) -> None:
-        self.marks = np.full((2, 4, len(cases.open)), np.nan)  # the e-folds and the times
+    def __init__(self, batch: Batch) -> None:
+        self.logs = np.full((MARKS, len(batch)), np.nan)  # the e-folds at each mark
+        self.times = np.full((MARKS, len(batch)), np.nan)
 
-    def note(self, cases: Cases) -> None:
-        size, t = np.log((abs(cases.point) / cases.scale).max(axis=0)), cases.state[2]
-        passed = size > np.fmax(MARK_RATIO * self.marks[0, -1], 0)
-        rows = np.flatnonzero(passed & ((size > FIRST_MARK) | (cases.slope[2] < HURRIED)))
-        self.marks[:, :-1, rows] = self.marks[:, 1:, rows]
-        self.marks[:, -1, rows] = size[rows], t[rows]
-        explosive = (cases.slope[2] < 1 / FARTHEST) & (size > 0)
-        ended = cases.open & (explosive | cases.stalled | (size > np.log(FARTHEST)))
-        if not ended.any():
-            return
-        (logs, times), far = self.marks, ended & (size > FAR)
-        converged = (far | ended & explosive) & (t - times[-2] <= CONVERGED * cases.tol * t)
-        cases.finish(converged, "blow-up", time=t / cases.unit)
-        decays, limits = np.full((2, 2, len(t)), np.nan)
-        for i in (0, 1):
-            decays[i, far], limits[i, far] = _power_tail(*self.marks[:, i : i + 3, far])
-        agreed = abs(limits[1] - limits[0]) < AGREED * cases.tol * t
-        power = decays[1] > STEADY * decays[0]
-        cases.finish(power & agreed, "blow-up", time=limits[1] / cases.unit)
-        pace = np.diff(times, axis=0) / np.diff(np.log(logs), axis=0)
-        cases.finish(far & ~power & (pace[2] > UNHURRIED * pace[1]), "unbounded")
-        cases.finish(ended)
+    def keep(self, rows: np.ndarray) -> None:
+        self.logs = of_cases(self.logs, rows)
+        self.times = of_cases(self.times, rows)
+
+    def note(self, batch: Batch) -> None:
+        size = np.log((abs(batch.point) / batch.coordinates.scale).max(axis=0))
+        pace = batch.slope[2]
+        passed = size > np.fmax(MARK_RATIO * self.logs[-1], 0)
+        rows = np.flatnonzero(passed & ((size > FIRST_MARK) | (pace < HURRIED)))
+        if len(rows):
+            self.logs[:, rows] = np.vstack([self.logs[1:, rows], size[rows]])
+            self.times[:, rows] = np.vstack([self.times[1:, rows], batch.state[2, rows]])
+        explosive = (pace < 1 / FARTHEST) & (size > 0)
+        ended = batch.open & (explosive | batch.stalled | (size > np.log(FARTHEST)))
+        if ended.any():
+            self.judge(batch, far=ended & (size > FAR), explosive=ended & explosive)
+            batch.finish(ended)
+
+    def judge(self, batch: Batch, far: np.ndarray, explosive: np.ndarray) -> None:
+        """Finish those of the solutions that have ended whose marks tell their fate."""
+        t = batch.state[2]
+        tolerance = batch.usual_tolerance
+        converged = t - self.times[-2] <= CONVERGED * tolerance * t
+        batch.finish((far | explosive) & converged, "blow-up", time=t / batch.flow.unit)
+
+        earlier_decay, earlier_limit = _power_tail(self.logs[:-1], self.times[:-1], far)
+        decay, limit = _power_tail(self.logs[1:], self.times[1:], far)
+        agreed = abs(limit - earlier_limit) < AGREED * tolerance * t
+        is_power = decay > STEADY * earlier_decay
+        batch.finish(is_power & agreed, "blow-up", time=limit / batch.flow.unit)
+
+        waits = np.diff(self.times, axis=0) / np.diff(np.log(self.logs), axis=0)
+        unhurried = waits[-1] > UNHURRIED * waits[-2]
+        batch.finish(far & ~is_power & unhurried, "unbounded")
 
 
-def _power_tail(logs: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _power_tail(logs: np.ndarray, times: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     """Fit t = T - c size^-k to three marks, by bisection: k and T, or NaN if no k fits."""
-    (_, b, c), (_, tb, tc) = logs - logs[0], times - times[0]
-    low, high = np.outer(DECAYS, np.ones_like(b))
+    fitted = np.full((2, len(chosen)), np.nan)
+    logs = logs[:, chosen]
+    times = times[:, chosen]
+    _, b, c = logs - logs[0]
+    _, tb, tc = times - times[0]
 
     def too_small(k: np.ndarray) -> np.ndarray:
         return np.expm1(-k * c) / np.expm1(-k * b) > tc / tb
 
+    low, high = np.outer(DECAYS, np.ones_like(b))
     fits = too_small(low) & ~too_small(high)
-    for _ in range(BISECTIONS if fits.any() else 0):
+    if not fits.any():
+        return fitted
+    for _ in range(BISECTIONS):
         middle = np.sqrt(low * high)
-        low, high = np.where(too_small(middle), (middle, high), (low, middle))
+        below = too_small(middle)
+        low = np.where(below, middle, low)
+        high = np.where(below, high, middle)
     k = np.where(fits, low, np.nan)
-    return k, times[0] - tc / np.expm1(-k * c)
+    fitted[:, chosen] = k, times[0] - tc / np.expm1(-k * c)
+    return fitted

@@ -1,7 +1,8 @@
 """One solution, stepped by LSODA, in the shape that the rules for arrays expect."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.integrate import LSODA
@@ -9,28 +10,43 @@ from scipy.optimize import brentq
 
 from ..equilibria.branches import Branches
 from ..model.model import Model
-from .cases import Cases
+from .batch import Batch
 from .chart import Chart
+from .flow import Flow
 from .integrate import steps
 
 MAX_STEPS = 100_000  # a few seconds
 ENDLESS = 1e200  # rescaled time; the approach to a degenerate point can take any power of ten
-CHATTER, MOST_IDLE = 1e-12, 1000  # so many steps, each this part of the time so far, get nowhere
+CHATTER = 1e-12  # a step that is this part of the time so far is idle
+MOST_IDLE = 1000  # so many idle steps in a row get nowhere
 LONG_WAIT = 1e9  # rescaled time; after so long, ordinary steps would be taken for that chatter
 STRIDE = 8  # LSODA steps between looks at the rules: about as far as one step of DOP853 goes
 
 
-class StiffCase(Cases):
-    """One case whose steps LSODA takes, on plain floats."""
+class _Stride(NamedTuple):
+    """Where a few steps have led."""
+
+    state: list[float]
+    slope: list[float]
+    length: float
+    landed: bool
+
+
+class StiffCase(Batch):
+    """One case whose steps LSODA takes, on plain floats. It starts `nudge` across its orbit."""
 
     def __init__(
-        self, model: Model, chart: Chart, known: Branches, nudge: float, tol: float
+        self, model: Model, chart: Chart, known: Branches, nudge: float, tolerance: float
     ) -> None:
-        super().__init__(model, np.array(chart.start)[:, None], np.empty((0, 1)), known, tol)
-        self.plain, sizes = chart, np.where(self.logged, 1, abs(self.point).max())
+        start = np.array(chart.start)[:, None]
+        no_values = np.empty((0, 1))
+        super().__init__(Flow.around(model, start, no_values, known), start, tolerance)
+        self.chart = chart
+        sizes = np.where(self.coordinates.logged, 1, abs(self.point).max())
         along = self.slope[:2] / sizes
-        across = np.array([-along[1], along[0]]) / np.hypot(*along) * sizes * self.moving
-        self.restart(self.open, self.state + np.vstack([np.nan_to_num(nudge * across), [0]]))
+        across = np.array([-along[1], along[0]]) / np.hypot(*along) * sizes
+        offset = np.where(self.coordinates.moving, np.nan_to_num(nudge * across), 0)
+        self.restart(self.open, self.state + np.vstack([offset, [0]]))
 
     def restart(self, chosen: np.ndarray, state: np.ndarray) -> None:
         if chosen[0]:
@@ -38,57 +54,75 @@ class StiffCase(Cases):
             self.run = self.strides()
 
     def advance(self) -> None:
-        if stride := next(self.run, None):
-            self.move(*(np.array(part)[..., None] for part in stride))
-        else:
+        stride = next(self.run, None)
+        if stride is None:
             self.move(self.state, self.slope, np.zeros(1))
-        self.stalled[0] = not stride or self.steps >= MAX_STEPS
+            self.stalled = True
+            return
+        state = np.array(stride.state)[:, None]
+        slope = np.array(stride.slope)[:, None]
+        self.move(state, slope, np.array([stride.length]))
+        self.landed[0] = stride.landed
+        self.stalled = self.steps >= MAX_STEPS
 
-    def strides(self) -> Iterator[tuple[list[float], list[float], float]]:
-        """The state, its slope and the time taken, after a few steps or at a turn or a landing."""
-        unit = self.unit.item()
-        (a, b), (c, d) = self.per_length[:, 0].tolist(), self.per_range[:, 0].tolist()
+    def field(self) -> Callable[[float, Sequence[float]], list[float]]:
+        """`Flow.slope` on floats, as LSODA takes it."""
+        velocity = self.chart.velocity
+        unit = self.flow.unit.item()
+        per_length_x, per_length_y = self.coordinates.per_length[:, 0].tolist()
+        per_range_x, per_range_y = self.coordinates.per_range[:, 0].tolist()
 
-        def field(_: float, z: Sequence[float]) -> list[float]:  # `Cases.field`, on floats
-            u, v = (rate / unit for rate in self.plain.velocity(z))
-            size = math.hypot(1, c * z[0], d * z[1])
-            pace = size / math.hypot(size, a * u, b * v)
+        def slope(_: float, z: Sequence[float]) -> list[float]:
+            u, v = velocity(z)
+            u /= unit
+            v /= unit
+            size = math.hypot(1, per_range_x * z[0], per_range_y * z[1])
+            pace = size / math.hypot(size, per_length_x * u, per_length_y * v)
             return [u * pace, v * pace, pace]
 
-        state, slope = self.state[:, 0].tolist(), self.slope[:, 0].tolist()
-        time, idle, self.landed[0] = 0.0, 0, False
-        for solver in steps(self.plain, field, state, ENDLESS, self.tolerance.item()):
+        return slope
+
+    def strides(self) -> Iterator[_Stride]:
+        """A stride ends after a few steps, or sooner at a turn or a landing."""
+        field = self.field()
+        state = self.state[:, 0].tolist()
+        last_slope = self.slope[:, 0].tolist()
+        last_time = 0.0
+        idle = 0
+        for solver in steps(self.chart, field, state, ENDLESS, self.tolerance.item()):
             self.steps += 1
-            now, before, state = solver.t, state, solver.y.tolist()
-            z, level = state, self.level.item()
-            if landed := before[0] < level <= state[0]:
-                now, z = _crossing(solver, level)
-            new = field(now, z)
-            turned = new[0] * slope[0] < 0 or new[1] * slope[1] < 0
+            before = state
+            state = solver.y.tolist()
+            level = self.level.item()
+            landed = before[0] < level <= state[0]
+            time, z = _crossing(solver, level) if landed else (solver.t, state)
+            slope = field(time, z)
+            turned = slope[0] * last_slope[0] < 0 or slope[1] * last_slope[1] < 0
             if landed or turned or self.steps % STRIDE == 0 or self.moved_far(z):
-                self.landed[0] = landed
-                yield z, new, now - time
-                time, slope, self.landed[0] = now, new, False
-            idle = idle + 1 if solver.step_size < CHATTER * now else 0
-            if now > LONG_WAIT and solver.step_size < now / LONG_WAIT:
+                yield _Stride(z, slope, time - last_time, landed)
+                last_time = time
+                last_slope = slope
+            idle = idle + 1 if solver.step_size < CHATTER * time else 0
+            if time > LONG_WAIT and solver.step_size < time / LONG_WAIT:
                 self.run = self.strides()  # from a time of zero, where short steps are not lost
                 break
             if idle > MOST_IDLE:
                 break
-        yield state, field(time, state), 0.0
+        yield _Stride(state, field(last_time, state), 0.0, landed=False)
 
     def moved_far(self, z: list[float]) -> bool:
         """Whether a coordinate has changed by half since the rules last looked.
 
         A logarithm, which may be near zero, must also have changed by one e-fold.
         """
-        rows = zip(z, self.state[:, 0].tolist(), self.plain.logged)
+        rows = zip(z, self.state[:, 0].tolist(), self.chart.logged)
         return any(abs(new - old) > max(abs(old) / 2, 1 if log else 0) for new, old, log in rows)
 
 
 def _crossing(solver: LSODA, level: float) -> tuple[float, list[float]]:
     """The time and the state at which the last step took the first coordinate up to `level`."""
-    path, time = solver.dense_output(), solver.t
+    path = solver.dense_output()
+    time = solver.t
     if path(solver.t_old)[0] < level < path(time)[0]:
         time = brentq(lambda s: path(s)[0] - level, solver.t_old, time, xtol=np.spacing(time))
     elif path(time)[0] > level:

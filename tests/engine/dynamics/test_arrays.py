@@ -11,8 +11,8 @@ from scipy.special import lambertw
 import popmodels as pm
 from popmodels.commands.sweep import compute
 from popmodels.engine.algebra.intervals import bounds
-from popmodels.engine.dynamics.cases import dormand_prince
 from popmodels.engine.dynamics.ensemble import COARSE, FINE, positions, quick_fates
+from popmodels.engine.dynamics.explicit import dormand_prince
 from popmodels.engine.equilibria.branches import branches
 
 ENRICHMENT = "x' = x*(1 - x/K) - x*y/(1 + x); y' = x*y/(1 + x) - y/2"  # a Hopf point at K = 3
