@@ -19,8 +19,9 @@ CONNECT_TIME = 10  # seconds to wait for a scheduler, which may have been starte
 
 def cores() -> int:
     """The number of cores that this process may use."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def _follow_parent() -> None:
@@ -38,7 +39,8 @@ def _follow_parent() -> None:
 @contextmanager
 def local(workers: int | None, most: int = MOST_WORKERS) -> Iterator[Executor]:
     """Worker processes, which are stopped at once if the block fails or is interrupted."""
-    with ProcessPoolExecutor(min(workers or cores(), most), initializer=_follow_parent) as executor:
+    count = min(workers or cores(), most)
+    with ProcessPoolExecutor(count, initializer=_follow_parent) as executor:
         try:
             yield executor
         except BaseException:

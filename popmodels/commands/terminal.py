@@ -19,13 +19,18 @@ def print_table(
     """A table, or a list if it would be too wide, and then the remarks."""
     widths = [max(map(len, column)) for column in zip(header, *rows)]
     room = max(shutil.get_terminal_size().columns, NARROWEST)
-    if sum(widths) + len(GAP) * len(widths) <= room:
-        lines = [GAP.join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows)]
-    else:
-        lines = ["\n    ".join(map("{}: {}".format, header, row)) for row in rows]
-    for paragraph in ("\n".join(lines) if rows else "", "\n".join(remarks).rstrip()):
-        if paragraph:
-            click.echo(f"\n{paragraph}")
+    fits = sum(widths) + len(GAP) * len(widths) <= room
+    if rows:
+        click.echo()
+        if fits:
+            for row in (header, *rows):
+                click.echo(GAP.join(map(str.ljust, row, widths)).rstrip())
+        else:
+            for row in rows:
+                click.echo("\n    ".join(f"{name}: {cell}" for name, cell in zip(header, row)))
+    paragraph = "\n".join(remarks).rstrip()
+    if paragraph:
+        click.echo(f"\n{paragraph}")
 
 
 @contextmanager

@@ -13,6 +13,7 @@ _LATIN = ["cp1252", "cp1250", "cp1254"]
 # The Windows code pages, in order of preference among those that read equally well.
 _CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949)]
 _AS_GOOD = 0.1  # what short texts differ by, by chance, in the detector's "chaos" from 0 to 1
+_FOREIGN_WORD = rb"(?<![A-Za-z\x80-\xff])[\x80-\xff]{3,}(?![A-Za-z\x80-\xff])"
 # A word's bytes in the everyday letters of three scripts, and the guesses that each may overrule.
 _EVERYDAY_WORDS = {
     "cp949": (rb"(?:[\xb0-\xc8][\xa1-\xfe])+", [*_LATIN, "cp1251", "cp936"]),
@@ -28,7 +29,11 @@ def unicode_encoding(data: bytes) -> str | None:
             return encoding
     if data.count(0) > len(data) / 4:  # in UTF-16, half the bytes of digits and commas are zero
         return "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
-    return "utf-8" if data.decode("utf-8", "replace").encode() == data else None
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
 
 
 def may_be_utf8_by_chance(data: bytes) -> bool:
@@ -53,10 +58,11 @@ def likeliest_code_page(data: bytes) -> str:
 
     chaos: dict[str, float] = {}
     for match in charset_normalizer.from_bytes(data, cp_isolation=_CODE_PAGES, threshold=1):
-        chaos |= {codecs.lookup(name).name: match.chaos for name in match.could_be_from_charset}
+        for name in match.could_be_from_charset:
+            chaos[codecs.lookup(name).name] = match.chaos
     good = [name for name in chaos if chaos[name] <= min(chaos.values()) + _AS_GOOD]
     guess = next((name for name in _CODE_PAGES if codecs.lookup(name).name in good), "cp1252")
-    if re.search(rb"(?<![A-Za-z\x80-\xff])[\x80-\xff]{3,}(?![A-Za-z\x80-\xff])", data):
+    if re.search(_FOREIGN_WORD, data):
         words = set(re.findall(rb"[\x80-\xff]+", data))
         for name, (pattern, overruled) in _EVERYDAY_WORDS.items():
             if guess in overruled and all(re.fullmatch(pattern, word) for word in words):

@@ -8,13 +8,15 @@ from ...engine.model.values import InputError
 from ...files.encoding import likeliest_code_page, may_be_utf8_by_chance, unicode_encoding
 
 Grid = list[list[str]]
+SAMPLE = 40  # characters by which to judge a guessed encoding
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"  # how .xls files and encrypted .xlsx files begin
 _FENCED = re.compile(r"^ *(?:```|~~~).*\n((?s:.*?))^ *(?:```|~~~)\s*$", re.MULTILINE)
 _RULE = re.compile(r"(?=.*\|)(?=.*-)[|:+\s-]+")  # the line under a Markdown table's header
 
 
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """The file's text. A guessed code page is noted, with a sample by which to judge it."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(_OLD_OFFICE):
         raise InputError("This is an old .xls or a password-protected file. Save it as .xlsx.")
     is_guess = False
     if not encoding:
@@ -31,8 +33,9 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         raise InputError("The table is neither text nor .xlsx: it holds zero bytes.")
     if is_guess:
         words = dict.fromkeys(w for w in re.split(r"[,;| \t\r\n]", text) if not w.isascii())
+        sample = " ".join(words)[:SAMPLE]
         notes.append(
-            f"Read as {encoding}, a guess, which gives {' '.join(words)[:40]!r}. If that is wrong, "
+            f"Read as {encoding}, a guess, which gives {sample!r}. If that is wrong, "
             "give --encoding, such as cp1250, cp1251, gbk or cp949."
         )
     return text

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from ...engine.model.values import InputError, loosely, unknown_name
 from . import file_formats, other_rows, workbook
@@ -29,37 +30,58 @@ class Table:
     notes: list[str]  # what was assumed, for the user to see
 
 
+class _Header(NamedTuple):
+    """The row that may be the header."""
+
+    names: int  # how many of the model's names it holds
+    width: int
+    row: int
+
+
 def read_table(
     path: Path, names: Sequence[str], encoding: str | None = None, sheet: str | None = None
 ) -> Table:
     """Read a table whose header holds some of `names`. Its other columns are labels."""
-    data, notes = path.read_bytes(), list[str]()
+    data = path.read_bytes()
+    notes: list[str] = []
     if workbook.is_workbook(data):
         chosen = _choose_sheet(workbook.read_sheets(data), names, sheet, notes)
-        grid, numbers, delimiter = chosen.grid, chosen.numbers, ""
+        grid = chosen.grid
+        numbers = chosen.numbers
+        delimiter = ""
     else:
-        grid, delimiter = _split(file_formats.decode(data, encoding, notes), names, notes)
+        text = file_formats.decode(data, encoding, notes)
+        grid, delimiter = _split(text, names, notes)
         numbers = set()
     grid = [[cell.strip(" \t\r\n\xa0\u200b") for cell in row] for row in grid]
     grid = [row for row in grid if any(row)]
-    (found, _), top = _find_header(grid, names)
-    if not found:
+    found = _find_header(grid, names)
+    top = found.row
+    if not found.names:
         raise InputError(f"{path} has no header that names any of {', '.join(names)}.")
     if any(sum(map(_is_number, row)) > 1 for row in grid[:top]):  # one may be a title's year
         notes.append("The rows above the header hold numbers, and were left out.")
     header = _match(grid[top], names)
-    width, columns = len(header), [i for i, name in enumerate(header) if name in names]
+    width = len(header)
+    columns = [i for i, name in enumerate(header) if name in names]
     body = [row + [""] * (width - len(row)) for row in grid[top + 1 :]]
     if not body:
         raise InputError(f"{path} has no rows under its header.")
     _refuse_second_table(grid[top], body, columns, names)
     body = _without_units_and_totals(body, columns, notes)
-    rows, faults = [row[:width] for row in body], [_too_long(row, width) for row in body]
+    rows = [row[:width] for row in body]
+    faults = [_too_long(row, width) for row in body]
     if delimiter == " ":
         _mark_short_rows(rows, faults, header, columns[-1])
     _read_marks(rows, faults, columns, numbers)
     used = [i for i, name in enumerate(header) if name or any(row[i] for row in rows)]
-    return Table([header[i] for i in used], [[row[i] for i in used] for row in rows], faults, notes)
+    header = [header[i] for i in used]
+    rows = [[row[i] for i in used] for row in rows]
+    return Table(header, rows, faults, notes)
+
+
+def _filled(row: list[str]) -> int:
+    return sum(1 for cell in row if cell)
 
 
 def _is_number(cell: str) -> bool:
@@ -72,24 +94,28 @@ def _split(text: str, names: Sequence[str], notes: list[str]) -> tuple[Grid, str
 
     def merit(delimiter: str) -> tuple[int, bool, int]:
         grid = file_formats.records(text[:HEADER_CHARACTERS], delimiter)
-        (found, width), top = _find_header(grid, names)
-        if found and delimiter == " " and re.search(r"\S[,;]\S", " ".join(grid[top])):
-            found = 0  # K (kg),r (1/day) is not three columns
-        return found, delimiter != " ", width
+        found = _find_header(grid, names)
+        if delimiter != " ":
+            return found.names, True, found.width
+        if found.names and re.search(r"\S[,;]\S", " ".join(grid[found.row])):
+            return 0, False, found.width  # K (kg),r (1/day) is not three columns
+        return found.names, False, found.width
 
-    if grid := file_formats.markdown_table(text, notes):
+    grid = file_formats.markdown_table(text, notes)
+    if grid:
         return grid, "|"
     delimiter = max(";\t|, ", key=merit)
     if delimiter == " ":  # at the end of a line, spaces part no cells
         text = re.sub(r"(?m)(?<! ) +(?=\r?$)", "", text)
     grid = file_formats.split(text, delimiter)
-    (found, _), top = _find_header(grid, names)
+    found = _find_header(grid, names)
+    top = found.row
     is_quoted = all(line.startswith('"') for line in text.splitlines() if line)
-    if found and _has_row_names(grid[top:], delimiter, is_quoted, names):
+    if found.names and _has_row_names(grid[top:], delimiter, is_quoted, names):
         notes.append("Each row has one cell more than the header, so its first is a label.")
         grid[top].insert(0, "")
     elif delimiter == " ":
-        widths = [len(list(filter(None, row))) for row in grid[top:]]
+        widths = [_filled(row) for row in grid[top:]]
         # NumPy writes the header as a comment. A # that heads a column has cells under it.
         if grid[top][0] == "#" and widths[0] > max(widths[1:], default=0):
             notes.append("Passed over the # before the header.")
@@ -103,7 +129,8 @@ def _has_row_names(grid: Grid, delimiter: str, is_quoted: bool, names: Sequence[
     if not (rows and header[-1]) or any(len(row) != len(header) + 1 for row in rows):
         return False
     firsts = [row[0] for row in rows]
-    if firsts in ([str(start + n) for n in range(len(rows))] for start in (0, 1)):
+    counting = [str(n) for n in range(len(rows) + 1)]
+    if firsts in (counting[:-1], counting[1:]):
         return is_quoted or delimiter != ","  # or 1,5 and 2,5 are likelier decimals
     is_misplaced = loosely(header[0]) in map(loosely, names) and not any(map(_is_number, firsts))
     return is_misplaced or (is_quoted and delimiter != ",")
@@ -114,22 +141,31 @@ def _choose_sheet(
 ) -> workbook.Sheet:
     """The sheet with this title, or else the visible one with the best header."""
     if title is None:
-        scores = {name: _find_header(sheet.grid, names)[0] for name, sheet in sheets.items()}
-        headed = [name for name, (found, _) in scores.items() if found]
-        if not headed:
-            raise InputError(f"No sheet has a header that names any of {', '.join(names)}.")
-        visible = {name: scores[name] for name in headed if sheets[name].visible}
-        if not visible:
-            raise InputError(f"Only the hidden sheet {headed[0]!r} has a header. Give --sheet.")
-        best = [name for name, score in visible.items() if score == max(visible.values())]
-        if len(best) > 1:
-            raise InputError(f"The sheets {', '.join(best)} could each be the table. Give --sheet.")
-        title = best[0]
+        title = _best_sheet(sheets, names)
     if title not in sheets:
         raise unknown_name(title, sheets, "sheet")
     hidden = ", its hidden rows and columns included" if sheets[title].hides_cells else ""
     notes.append(f"Read the sheet {title!r}{hidden}.")
     return sheets[title]
+
+
+def _best_sheet(sheets: dict[str, workbook.Sheet], names: Sequence[str]) -> str:
+    scores = {}
+    for title, sheet in sheets.items():
+        found = _find_header(sheet.grid, names)
+        if found.names:
+            scores[title] = found.names, found.width
+    if not scores:
+        raise InputError(f"No sheet has a header that names any of {', '.join(names)}.")
+    visible = {title: score for title, score in scores.items() if sheets[title].visible}
+    if not visible:
+        raise InputError(
+            f"Only the hidden sheet {next(iter(scores))!r} has a header. Give --sheet."
+        )
+    best = [title for title, score in visible.items() if score == max(visible.values())]
+    if len(best) > 1:
+        raise InputError(f"The sheets {', '.join(best)} could each be the table. Give --sheet.")
+    return best[0]
 
 
 def _refuse_second_table(
@@ -148,7 +184,8 @@ def _without_units_and_totals(body: Grid, columns: list[int], notes: list[str]) 
     if len(body) > 1 and other_rows.holds_units(body[0], columns):
         notes.append(f"Passed over the row under the header, as units: {_shown(body[0])}.")
         body = body[1:]
-    if count := other_rows.count_summaries(body):
+    count = other_rows.count_summaries(body)
+    if count:
         notes.append(f"Passed over at the end, as totals: {', '.join(map(_shown, body[-count:]))}.")
         body = body[:-count]
     return body
@@ -158,14 +195,15 @@ def _shown(row: list[str]) -> str:
     return repr(" | ".join(filter(None, row)))
 
 
-def _find_header(grid: Grid, names: Sequence[str]) -> tuple[tuple[int, int], int]:
-    """The score and index of the first best row: the most names, and then the most cells."""
-    keys, best, top = set(map(loosely, names)), (0, 0), 0
+def _find_header(grid: Grid, names: Sequence[str]) -> _Header:
+    """The first of the best rows: it has the most names, and then the most cells."""
+    keys = set(map(loosely, names))
+    best = _Header(names=0, width=0, row=0)
     for index, row in enumerate(grid[:HEADER_ROWS]):
-        found = len(keys.intersection(map(loosely, row)))
-        if found and (found, len(row)) > best:
-            best, top = (found, len(row)), index
-    return best, top
+        count = len(keys.intersection(map(loosely, row)))
+        if count and (count, len(row)) > (best.names, best.width):
+            best = _Header(count, len(row), index)
+    return best
 
 
 def _match(cells: list[str], names: Sequence[str]) -> list[str]:
@@ -173,9 +211,12 @@ def _match(cells: list[str], names: Sequence[str]) -> list[str]:
     header = []
     for cell in cells:
         near = [name for name in names if loosely(name) == loosely(cell) and name not in cells]
-        if len(near) > 1 and cell not in names:
+        if cell in names or not near:
+            header.append(cell)
+        elif len(near) == 1:
+            header.append(near[0])
+        else:
             raise InputError(f"The column {cell!r} could be {' or '.join(near)}. Spell it exactly.")
-        header.append(near[0] if near and cell not in names else cell)
     for name in names:
         if header.count(name) > 1:
             raise InputError(f"{header.count(name)} columns give {name}. Keep one.")
@@ -194,27 +235,36 @@ def _mark_short_rows(rows: Grid, faults: list[str], header: list[str], last: int
     later = [cell for row in rows for cell in row[last + 1 :] if cell]
     if any(header[last + 1 :]) and (not later or any(map(_is_number, later))):
         for index, row in enumerate(rows):
-            if len([*filter(None, row)]) < len([*filter(None, header)]):
+            if _filled(row) < _filled(header):
                 faults[index] = "The row has fewer cells than the header. Which one is blank?"
 
 
 def _read_marks(rows: Grid, faults: list[str], columns: list[int], numbers: set[str]) -> None:
     """Give numbers a decimal point and no grouping. 1,500 needs other cells to settle it."""
-    plain = (row[i] for row in rows for i in columns if not _DOUBTFUL.fullmatch(row[i]))
-    marks = {found[1] for cell in plain if (found := _DECIMAL.fullmatch(cell))}
+    cells = (row[i] for row in rows for i in columns)
+    decimals = (_DECIMAL.fullmatch(cell) for cell in cells if not _DOUBTFUL.fullmatch(cell))
+    has_decimal_commas = {found[1] for found in decimals if found} == {","}
     for index, row in enumerate(rows):
         for i in columns:
             cell = row[i]
-            if _DOUBTFUL.fullmatch(cell):
-                if "," in cell and marks == {","}:
-                    row[i] = cell.replace(",", ".")
-                elif "." in cell and marks == {","} and cell not in numbers:
-                    faults[index] = (
-                        f"{cell} is ambiguous in a table with decimal commas. "
-                        f"Write {cell.replace('.', '')} or {cell.replace('.', ',')}."
-                    )
-            elif _DECIMAL.fullmatch(cell):
+            if not _DOUBTFUL.fullmatch(cell):
+                row[i] = _plain_number(cell)
+            elif has_decimal_commas and "," in cell:
                 row[i] = cell.replace(",", ".")
-            elif found := _GROUPED.fullmatch(cell):
-                whole = found[1] + re.sub(r"\D", "", found[2])
-                row[i] = f"{whole}.{found[4]}" if found[4] else whole
+            elif has_decimal_commas and cell not in numbers:
+                faults[index] = (
+                    f"{cell} is ambiguous in a table with decimal commas. "
+                    f"Write {cell.replace('.', '')} or {cell.replace('.', ',')}."
+                )
+
+
+def _plain_number(cell: str) -> str:
+    """1234.5 for 1.234,5 and the like. Any other cell stays as it is."""
+    if _DECIMAL.fullmatch(cell):
+        return cell.replace(",", ".")
+    grouped = _GROUPED.fullmatch(cell)
+    if not grouped:
+        return cell
+    first, groups, _, decimals = grouped.groups()
+    whole = first + re.sub(r"\D", "", groups)
+    return f"{whole}.{decimals}" if decimals else whole

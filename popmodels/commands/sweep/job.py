@@ -31,23 +31,17 @@ class Sweep:
     def __init__(self, text: str, table: Table, common: Mapping[str, str]) -> None:
         self.table = table
         self.model = read_model(text, [*table.header, *common], warn=False)
-        known, self.exact = input_names(self.model), read_values(self.model, common)
-        self.shared = {name: str(v) for name, v in self.model.defaults.items()} | dict(common)
+        self.exact = read_values(self.model, common)
+        known = input_names(self.model)
         self.columns = {name: i for i, name in enumerate(table.header) if name in known}
+        self.shared = {name: str(value) for name, value in self.model.defaults.items()}
+        self.shared.update(common)
+        twice = self.columns.keys() & common.keys()
+        if twice:
+            raise InputError(f"{min(twice)} is both a column and a -p value. Keep one.")
         labels = [name for name in table.header if name not in known]
-        for name in sorted(self.columns.keys() & common.keys()):
-            raise InputError(f"{name} is both a column and a -p value. Keep one.")
         given = {*self.columns, *self.exact}
-        try:
-            require_complete(self.model, given)
-        except InputError as error:
-            near = (
-                f" Is the column {label!r} meant to be {match}?"
-                for label in labels
-                for match in difflib.get_close_matches(label, set(known) - given, 1)
-            )
-            advice = f"{error} Add a column, or give -p.{''.join(near)}"
-            raise InputError(" ".join([advice, *table.notes])) from None
+        self._require_complete(given, labels)
         self.model.restrictions_at({n: v for n, v in self.exact.items() if n not in self.columns})
         self.names = result_names(self.model, "t_end" in given)
         self.notes = [*self.model.notes, *table.notes]
@@ -56,23 +50,31 @@ class Sweep:
         if self.model.start_names[0] not in given:
             self.notes.append(f"No fates without {' and '.join(self.model.start_names)}.")
 
+    def _require_complete(self, given: set[str], labels: list[str]) -> None:
+        """Name what has no value, and any label that may be a misspelling of it."""
+        try:
+            require_complete(self.model, given)
+        except InputError as error:
+            sentences = [str(error), "Add a column, or give -p."]
+            unset = set(input_names(self.model)) - given
+            for label in labels:
+                for match in difflib.get_close_matches(label, unset, 1):
+                    sentences.append(f"Is the column {label!r} meant to be {match}?")
+            raise InputError(" ".join([*sentences, *self.table.notes])) from None
+
     def run(
         self, out: Path, workers: AbstractContextManager[Executor], overwrite: bool
     ) -> list[dict[str, str]]:
         """Compute the rows that `out` does not hold yet, appending them in order. Return all."""
-        rows, faults = self.table.rows, self.table.faults
+        rows = self.table.rows
         header = [f"{name} (input)" if name in self.names else name for name in self.table.header]
         ledger = Ledger(out, [*header, *self.names], rows)
-        cases = [self.shared | {name: row[i] for name, i in self.columns.items()} for row in rows]
-        faults = [fault or self._broken(case) for fault, case in zip(faults, cases)]
-        # Restrictions count only through the faults: some were once passed over as prose.
-        rates = str(replace(self.model, restrictions=sp.true))
-        settings = [rates, sorted((n, str(v)) for n, v in self.exact.items()), faults]
+        cases = [self._values(row) for row in rows]
+        faults = [fault or self._broken(case) for fault, case in zip(self.table.faults, cases)]
         with sole_writer(out), workers as executor:
-            ledger.open(settings, overwrite, self.table.notes)
+            ledger.open(self._settings(faults), overwrite, self.table.notes)
             done = len(ledger.results)
-            smallest = min(math.ceil(len(rows) / FEWEST_CHUNKS), FULL_CHUNK)
-            size = min(max(len(rows) // CHUNKS, smallest), LARGEST_CHUNK)
+            size = _chunk_size(len(rows))
             jobs = []
             for begin in range(done, len(rows), size):
                 part = slice(begin, begin + size)
@@ -85,6 +87,18 @@ class Sweep:
                     ledger.append(job.result())
                     bar.update(task, completed=len(ledger.results))
         return [dict(zip(self.names, result)) for result in ledger.results]
+
+    def _values(self, row: Sequence[str]) -> dict[str, str]:
+        return self.shared | {name: row[index] for name, index in self.columns.items()}
+
+    def _settings(self, faults: list[str]) -> list[object]:
+        """What the results depend on besides the table. Stored sweeps hold a hash of it.
+
+        Restrictions count only through the faults, since earlier releases passed over some.
+        """
+        rates = str(replace(self.model, restrictions=sp.true))
+        values = sorted((name, str(value)) for name, value in self.exact.items())
+        return [rates, values, faults]
 
     def _broken(self, case: Mapping[str, str]) -> str:
         """Why this row's values do not satisfy the restrictions, or nothing."""
@@ -107,8 +121,14 @@ class Sweep:
                 found[name] = [numbers.get(cell, float("nan")) for cell in cells]
         if not found:
             raise InputError("--plot needs a column whose values vary.")
-        for name in set(chosen) - set(found):
-            raise unknown_name(name, found, "varied column")
+        for name in chosen:
+            if name not in found:
+                raise unknown_name(name, found, "varied column")
         if len(chosen or found) > 2:
             raise InputError(f"{', '.join(found)} all vary. Choose one or two with --axis NAME.")
         return {name: found[name] for name in chosen or found}
+
+
+def _chunk_size(rows: int) -> int:
+    smallest = min(math.ceil(rows / FEWEST_CHUNKS), FULL_CHUNK)
+    return min(max(rows // CHUNKS, smallest), LARGEST_CHUNK)

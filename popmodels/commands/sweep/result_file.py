@@ -15,12 +15,17 @@ FORMAT = 1
 _NUMBER = re.compile(r"[+-]?\d*\.?\d+(?:[eE][+-]?\d+)?")
 
 
+def _as_text(cell: str) -> str:
+    """An apostrophe keeps a spreadsheet from reading text as a formula."""
+    if cell.startswith(("=", "+", "-", "@", "\t", "\r")) and not _NUMBER.fullmatch(cell):
+        return f"'{cell}"
+    return cell
+
+
 def _line(cells: Iterable[str]) -> bytes:
-    """One CSV record. An apostrophe keeps a spreadsheet from reading text as a formula."""
-    risky = ("=", "+", "-", "@", "\t", "\r")
-    safe = (f"'{c}" if c.startswith(risky) and not _NUMBER.fullmatch(c) else c for c in cells)
+    """One CSV record."""
     buffer = io.StringIO()
-    csv.writer(buffer).writerow(safe)
+    csv.writer(buffer).writerow(map(_as_text, cells))
     return buffer.getvalue().encode()
 
 
@@ -28,7 +33,9 @@ class Ledger:
     """Results in the order of `inputs`. A small file beside them records what they came from."""
 
     def __init__(self, path: Path, header: Sequence[str], inputs: Sequence[list[str]]) -> None:
-        self.path, self.header, self.inputs = path, header, inputs
+        self.path = path
+        self.header = header
+        self.inputs = inputs
         self.results: list[list[str]] = []
 
     def open(self, settings: object, overwrite: bool, choices: Sequence[str] = ()) -> None:
@@ -37,7 +44,8 @@ class Ledger:
         `choices` are those made in reading the table, which that run may have made otherwise.
         """
         source = json.dumps([settings, self.header, self.inputs]).encode()
-        record = json.dumps({"format": FORMAT, "input": hashlib.sha256(source).hexdigest()}) + "\n"
+        digest = hashlib.sha256(source).hexdigest()
+        record = json.dumps({"format": FORMAT, "input": digest}) + "\n"
         beside = self.path.with_name(f"{self.path.name}.resume")
         data = b"" if overwrite or not self.path.exists() else self.path.read_bytes()
         if data and not (beside.is_file() and beside.read_bytes() == record.encode()):
@@ -54,11 +62,13 @@ class Ledger:
         with self.path.open("ab") as file:
             file.truncate(kept)
             beside.write_bytes(record.encode())
-            file.write(b"" if kept else _line(self.header))
+            if not kept:
+                file.write(_line(self.header))
 
     def _read(self, data: bytes) -> int:
         """Collect the complete rows, and return their length. Only a torn row may follow them."""
-        head, width = _line(self.header), len(self.inputs[0])
+        head = _line(self.header)
+        width = len(self.inputs[0])
         if head.startswith(data) and head != data:
             return 0
         kept = len(head) if data.startswith(head) else 0

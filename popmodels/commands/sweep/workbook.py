@@ -47,7 +47,8 @@ def _read_sheet(saved: Any, typed: Any, stale: bool) -> Sheet:
     """One sheet from openpyxl's two views of it: with the saved values, and with the formulas."""
     for view in (saved, typed):
         view.reset_dimensions()  # some programs record a wrong size
-    grid, numbers = [], set[str]()
+    grid = []
+    numbers: set[str] = set()
     for values, formulas in zip(saved.rows, typed.rows):
         grid.append([_text(value, formula, stale) for value, formula in zip(values, formulas)])
         numbers.update(str(cell.value) for cell in values if isinstance(cell.value, float))
@@ -61,6 +62,7 @@ def _text(saved: Any, typed: Any, stale: bool) -> str:
     if typed.data_type == "f":
         unsaved = saved.value is None and saved.data_type != "str"  # "str": the result is ""
         if unsaved or (stale and saved.value == 0):
-            array_formula = not isinstance(typed.value, str)
-            return getattr(typed.value, "text", "=TABLE()") if array_formula else typed.value
+            if isinstance(typed.value, str):
+                return typed.value
+            return getattr(typed.value, "text", "=TABLE()")  # an array's, or a data table's
     return "" if saved.value is None else str(saved.value)
