@@ -51,6 +51,9 @@ def test_an_ode_file_gives_its_model_values_and_start(tmp_path, encoding):
         ("table h h.tab", "a table"),
         ("z'=x", "found 3"),
         ("global 1 x-1 {x=0}", "a jump"),
+        ("h=0.2*(x>0.5)", "a jump"),
+        ("h=0.2*((x+y)>=0.5)", "a jump"),
+        ("h=x<y", "a jump"),
         ("@ meth=discrete", "discrete time"),
         ("#include more.ode", "another file"),
         ("par a=1 {c}", "name=value"),
@@ -68,6 +71,8 @@ AS_XPPAUT = {  # each with x and y at t = 1
     "x'=2^3^2\ny'=-2**2**3/2\ninit x": (64, -32),
     "x'=1\ny'=1\npar x0=3\ninit y=1": (1, 2),
     "x'=x0\ny'=1\npar x0=3\ninit x=1": (4, 1),
+    "xdot=5*x\ndy=3*y\ndxdt=x\nx'=1\ny'=2\ninit x=1": (2, 2),
+    "x'=1\ny'=2\nauxiliary total=x+y\ninit x=1": (2, 2),
 }
 ENDING = "\n@ total=1,dt=0.01\ndone with the model\nz'=1\n"
 
@@ -85,7 +90,7 @@ def test_an_ode_file_means_what_it_does_to_xppaut(text):
 def test_xppaut_agrees(tmp_path, text):
     (tmp_path / "model.ode").write_text(text + ENDING)
     subprocess.run(["xppaut", "model.ode", "-silent"], cwd=tmp_path, capture_output=True)
-    assert np.loadtxt(tmp_path / "output.dat")[-1] == pytest.approx([1, *AS_XPPAUT[text]])
+    assert np.loadtxt(tmp_path / "output.dat")[-1, :3] == pytest.approx([1, *AS_XPPAUT[text]])
 
 
 @pytest.mark.parametrize(

@@ -212,6 +212,8 @@ class Parser:
         if not opening:
             self.expected("a bracket")
         values = self.listed() if several else [self.sum()]
+        if re.fullmatch(RELATION, self.next.text):
+            self.source.fail(self.next.place, "A rate cannot hold a comparison, which is a jump")
         if not self.take(CLOSING[opening]):
             self.expected(repr(CLOSING[opening]))
         return values
@@ -279,7 +281,8 @@ class Parser:
                 place,
                 f"Unknown function {name}; write {name}*(...) or one of {', '.join(FUNCTIONS)}",
             )
-        if inner.kind == "name" and (is_alone or after == ","):
+        is_of_time = self.comes_next("(", inner.text, "(", "t", ")", ")")  # h(y(t))
+        if inner.kind == "name" and (is_alone or is_of_time or after == ","):
             self.source.fail(
                 place,
                 f"{name} has no definition or value: define {name}, as in "

@@ -26,6 +26,11 @@ _GAP = r"(?<=[\w)\]}²³])(?P<gap>[\s,.;:…—→←]*+(?:--[-\s.…]*+)?)"
 _BRACKET = rf"{_GAP}(?P<label>[(\[{{](?P<inside>[^()\[\]{{}}]*)[)\]}}])(?=\s*[-+]|\Z)"
 # Names at the end, with no operator among them. As a lookahead, it matches from each name on.
 _WORDS = rf"(?={_GAP}(?<![\w.)\]}}])(?P<label>\\?\w(?:[\w\s,.:'\\]|\b-\b|\([\w ]*\)){{0,400}}+)\Z)"
+# Words at the end of an equation, in brackets or not, before any number of the equation.
+_CAPTION = (
+    rf"{_GAP}(?P<label>(?P<bracket>[(\[{{] *)?\\?(?P<words>[^\W\d_]{{3,}}+(?:[ -][^\W\d_]++)*+) *"
+    rf"(?(bracket)[)\]}}]))(?:[\s,.]*+[(\[]{_TAG}[)\]])?\Z"
+)
 _PROSE = r"\b(?:for|the|per|of|in|is|are|as|and|with|where|equation|species|population)\b"
 # A value with its unit: 0.5/day, 2 per year, 3 {kg/ha}, 4 day^-1.
 _UNIT = (
@@ -81,6 +86,32 @@ class _Labels:
         self.known = given | defined | {"t"}
         self.calls = (*FUNCTIONS, "frac", *functions)
         self.pair = _consecutive_tags(*rates)
+        self.twins = self.twin_labels(rates)
+
+    def twin_labels(self, rates: list[Statement]) -> list[int]:
+        """The places of two labels that only each other make clear, as (hares) does (lynx).
+
+        Each stands after a wide space. Without brackets, one must look like a word.
+        """
+        first, second = (self.caption(rate.text) for rate in rates)
+        if not (first and second):
+            return []
+        are_bracketed = first["bracket"] and second["bracket"]
+        has_word = re.match(WORD, first["words"]) or re.match(WORD, second["words"])
+        if not (are_bracketed or has_word):
+            return []
+        captions = zip(rates, (first, second))
+        return [rate.tokens[0].place + found.start("label") for rate, found in captions]
+
+    def caption(self, text: str) -> re.Match[str] | None:
+        """The names that stand apart at the end of `text`, if they mean nothing to the model."""
+        for found in re.finditer(rf"(?={_CAPTION})", text):
+            gap = found["gap"]
+            is_apart = gap.strip(" ") if self.source.is_latex else _is_wide(gap)
+            if is_apart and "\n" not in gap:
+                names = re.split("[ -]", found["words"])
+                return None if any(map(self.has_meaning, names)) else found
+        return None
 
     def removed(self, statement: Statement) -> Statement:
         """The statement with spaces where its labels were."""
@@ -103,11 +134,12 @@ class _Labels:
             return unit
         for pattern, judge in ((_BRACKET, self.judge_bracket), (_WORDS, self.judge_words)):
             for found in re.finditer(pattern, text):
-                reading = judge(found)
+                place = begin + found.start("label")
+                reading = Reading.LABEL if place in self.twins else judge(found)
                 if reading is Reading.LABEL:
                     return found
                 if reading is Reading.DOUBTFUL:
-                    self.source.fail(begin + found.start("label"), _DOUBT.format(found["label"]))
+                    self.source.fail(place, _DOUBT.format(found["label"]))
         return None
 
     def has_meaning(self, name: str) -> bool:

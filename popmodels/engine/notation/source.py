@@ -35,11 +35,12 @@ _RATES = (
     rf"d\s*+/\s*+dt\s*+[(\[]?\\?({NAME}){_OF_T}[)\]]?",
     rf"der\s*+\(\s*+({NAME})\s*+\)",
 )
+RATE = "|".join(_RATES)
 # The left sides of anything else: K, x(0) and g(u, v).
 _DEFINITION = (
     rf"\\?(?P<name>{NAME})(?: *+[(\[](?P<arguments>0|[^\W\d][\w\s,]*+|\\[\w\s,\\]++)[)\]])?"
 )
-LEFT_SIDE = re.compile(rf"(?<![\w\\])(?:{'|'.join(_RATES)}|{_DEFINITION})\s*+(?:==|:=|<-|=)")
+LEFT_SIDE = re.compile(rf"(?<![\w\\])(?:{RATE}|{_DEFINITION})\s*+(?:==|:=|<-|=)")
 RELATION = r"(?:[<>!]=|<(?!-)|>)"
 # One side of a comparison. It has commas only in brackets.
 _SIDE = r"(?:\([^()=;\n]*+\)|[^;,=<>!\n\t])++"
@@ -126,7 +127,10 @@ def statements(source: Source) -> list[Statement]:
         restrictions.append(Statement("restriction", "", (), comparisons, tokens, begin))
         text = text[:begin] + ";".ljust(end - begin) + text[end:]
     equations = _equations(source, text)
-    found = [reading for equation in equations for reading in _readings(equation, equations)]
+    if source.is_xpp and sum(s.kind == "rate" for s in equations) > 1:
+        found = equations  # to XPPAUT, xdot and dx are names like any other
+    else:
+        found = [reading for equation in equations for reading in _readings(equation, equations)]
     species = [s.name for s in found if s.is_rate]
     if len(species) != 2:
         which = f": for {', '.join(species)}" if species else ""

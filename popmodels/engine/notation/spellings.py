@@ -5,6 +5,7 @@ import unicodedata
 
 from ..model.values import InputError
 from .expression import function_named
+from .named_rates import without_rate_names
 from .source import (
     GREEK,
     LETTER,
@@ -29,7 +30,21 @@ _PROGRAM = (
     r"^\s*+(?:def|function|model|import) +\w+ *[^\s*/^+-]|<- *function|^\s*+return\b|NDSolve|@\("
 )
 # Word and PDF files hold italic letters, and letters with a dot above, as single characters.
-_COMPOSED = "[\U0001d400-\U0001d7ffℎĊċĖėĠġİŻżȦȧȮȯḂ-ẏ]"
+_COMPOSED = "[\U0001d400-\U0001d7ffℎℛĊċĖėĠġİŻżȦȧȮȯḂ-ẏ]"
+# Julia's marks for elementwise work. The first would be taken for XPPAUT's @.
+_BROADCAST = r"@(?:\.|views\b|inbounds\b)"
+# What is left of a LaTeX command whose backslash Python has taken for an escape, such as \t.
+_ESCAPED = (
+    r"\x07lpha|\x08(?:eta|egin)|\x0crac|\theta\b|\times\b|\t(?:ag|ext)\{|\right\b|\rho\b|\x0bar"
+    r"|(?<=[ /{(^*])\tau\b"
+)
+# A letter in another typeface, with any subscript: \mathcal R_0, \mathbf{x}, {\cal R}_0.
+_TYPEFACE = r"math(?:cal|scr|frak|bf|sf)|boldsymbol|bm|cal"
+_STYLED = (
+    rf"(?P<outer>\{{)?\\(?:{_TYPEFACE})(?![A-Za-z])\s*(?P<inner>\{{\s*)?"
+    rf"(?P<letter>\\{GREEK}|[A-Za-z])(?(inner)\s*\}})(?(outer)\}}(?=\s*_))"
+    r"(?=(?P<subscript>_\{?\w)|)"
+)
 _INDEX = r"[(\[]([0-9])[)\]]"
 # Superscripts that are no powers, as in the chemostat's inflow: S^0, S^{(0)}, S^{in}.
 _SUPERSCRIPT = LETTER + r"(?:\^(?:0(?!\.?\d)|[({]0[)}]|\{\((\d)\)\}|\{ *\\?(in)\})|⁰)"
@@ -40,7 +55,7 @@ _FORMULA = rf"(?s)({_DISPLAYED}|\$.*?\$|\\\(.*?\\\))"
 _DELIMITERS = r"\A(?:\$+|\\[(\[])|(?:\$+|\\[)\]])\Z"
 _EQUALS = r"(?<![<>!])="
 # In prose, "where $m < 1$" restricts m, and "if $m < 1$" does not.
-_INEQUALITY = rf"(?=.*[<>∈])(?:[^\\]|\\(?:{GREEK}|d?frac|left|right|[,; ]))*+"
+_INEQUALITY = rf"(?=.*[<>∈])(?:[^\\]|\\(?:{GREEK}|{_TYPEFACE}|d?frac|left|right|[,; ]))*+"
 _STIPULATES = r"(?is)(?!.*\b(?:if|when|unless)\b)[\W\d]*+(?:(?:where|with|here|and)\b.*)?"
 
 # Each table is applied in its order.
@@ -57,6 +72,9 @@ _COMPARISONS = {
 _INTERVAL = rf"((?:\\?{NAME} *, *)*\\?{NAME}) *∈ *([(\[])([^,;\n]+),([^,;\n]+?)([)\]])"
 _PLAIN = {
     r"(?:\\|\.\.\.)[ \t]*\n": " ",  # a continued line
+    r"[≡≜≔≕]": "=",
+    r"(?<=\w )\.(?=[-+=] )|(?<=\) )\.(?=[-+] )": "",  # Julia's .+ and .=
+    r"\b(exp|log|sqrt|abs|tanh|min|max)\.\(": r"\1(",
     r"\.(?=[*/^])|\b(?:np|numpy|math)\.": "",
     r"(?m)\b(?:parameter|constant) +Real\b|^[ \t]*(?:initial +)?equation[ \t]*$": "",
     r'"[^"\n]*+"(?= *;)': "",  # Modelica's description
@@ -74,6 +92,7 @@ _GROUP = r"((?:[^{}]|\{[^{}]*+\})*)"  # what braces hold, with one more level in
 _LATEX = {
     r"(?m)^[ \t]*+\{\\displaystyle(.*=.*)\}[ \t.,]*$": r"\1",  # as copied from Wikipedia
     r"\\(?:tag\*?|label|begin\{(?:array|alignat\*?|alignedat)\}|begin|end)\s*\{[^{}]*\}": " ",
+    r"\\(?:equiv|triangleq|coloneqq?|eqq?colon)(?![A-Za-z])": "=",
     r"\\\\(?:\[[^\]]*\])?": "\n",
     r"(?:\\q?quad|\\eqno)\s*\([0-9.]+[a-z]?\)": " ",
     r"\\q?quad|\\hspace\{[^{}]*\}|&\s*&": "\t",
@@ -112,9 +131,11 @@ _LATEX = {
 def normalize(typed: str) -> Source:
     """The text without its comments, in the one notation that the parser reads."""
     require_short(len(typed), MAX_LENGTH_WITH_COMMENTS, "The text with its comments is")
+    _refuse_lost_backslash(typed)
     notes: list[str] = []
     text = re.sub(r"\r\n?", "\n", typed)
     text = re.sub(_COMPOSED, _decompose, text).translate(_PASTED)
+    text = re.sub(_BROADCAST, " ", text)
     is_xpp = bool(re.search(XPP, text))
     if is_xpp:
         text = from_xpp(text, notes)
@@ -132,6 +153,7 @@ def normalize(typed: str) -> Source:
     text = re.sub(_INTERVAL, _bounds, text)
     text = _rewrite(text, _PLAIN)
     text = _in_common_terms(text)
+    text = without_rate_names(text, notes)
     return Source(
         text,
         verbatim=len(text) == len(typed),
@@ -140,6 +162,17 @@ def normalize(typed: str) -> Source:
         is_xpp=is_xpp,
         notes=notes,
     )
+
+
+def _refuse_lost_backslash(text: str) -> None:
+    found = re.search(_ESCAPED, text)
+    if found:
+        escapes = dict(zip("\a\b\f\t\r\v", "abftrv"))
+        command = escapes[found[0][0]] + found[0][1:].rstrip("{")
+        raise InputError(
+            f"Python has taken the backslash of \\{command}. "
+            'Put an r before the opening quotes, as in r"\\frac{dx}{dt} = ...".'
+        )
 
 
 def _refuse_program(text: str) -> None:
@@ -154,8 +187,25 @@ def _refuse_program(text: str) -> None:
 def _from_latex(text: str, notes: list[str]) -> str:
     text = re.sub(r"(?<!\\)%.*", "", text)
     text = _formulas(text, notes)
+    text = re.sub(_STYLED, _in_plain_type, text)
     text = _rewrite(text, _LATEX)
     return re.sub(_COMMAND, _command, text)
+
+
+def _in_plain_type(found: re.Match[str]) -> str:
+    """A styled letter as the plain one, unless the text has that too and may mean two things."""
+    letter = found["letter"]
+    subscript = re.sub(r"[_{]", "", found["subscript"] or "")
+    ending = rf"_?\{{?{subscript}" if subscript else r"(?![_0-9])"
+    unstyled = re.sub(_STYLED, " ", found.string)
+    if not letter.startswith("\\"):  # the letters of commands are no names
+        unstyled = re.sub(r"\\(?:begin|end|text)\{[^{}]*\}|\\[A-Za-z]+", " ", unstyled)
+    if re.search(re.escape(letter) + ending, unstyled):
+        raise InputError(
+            f"{found[0]} would be read as {letter}{subscript}, which the text has too. "
+            "Rename one of them, or write both alike."
+        )
+    return f" {letter}"
 
 
 def _superscripts_as_names(text: str, typed: str, notes: list[str]) -> str:

@@ -6,20 +6,22 @@ from ..model.values import InputError
 from .source import NAME, require_short
 
 # Lines that only XPPAUT has.
-XPP = r"(?im)^[ \t]*+(?:(?:p|par|params?|parameters?|i|init|aux) +\w+ *=|@|done[ \t]*$)"
+XPP = r"(?im)^[ \t]*+(?:(?:p|par|params?|parameters?|i|init|aux[a-z]*) +\w+ *=|@|done[ \t]*$)"
 _SETTING = rf"({NAME})(?:\s*+=\s*+([^\s,]+))?"
+# A comparison in a formula, which is 1 where it holds and 0 elsewhere: 0.2*(x>0.5), or on=x>1.
+_COMPARISON = r"[-+*/^=]\s*\([^,;]*(?:[<>]|[=!]=)|^[^\s=]+=[^\s,;=]+[<>](?!=?0$)"
 _REFUSED = {
     "a delay": r"\b(?:delay|del_shft)\s*\(",
     "noise": r"^(?:w|wiener|markov)\s+\w|\b(?:ran|normal)\s*\(",
     "a table": r"^(?:t|tab|table|special)\s+\w",
-    "a jump": r"^(?:g|global)\s+[-+\w]|\b(?:heav|sign|if|flr|mod)\s*\(",
+    "a jump": r"^(?:g|global)\s+[-+\w]|\b(?:heav|sign|if|flr|mod)\s*\(|" + _COMPARISON,
     "an integral": r"^volt\w*\s+\w|\bint\s*[\[{]|^\w+\(t\)\s*=.*\bint\b",
     "discrete time": r"\(t\s*\+\s*1\)\s*=|^@.*\bmeth\w*\s*=\s*d",
     "an array": r"\[.*\.\.",
     "an algebraic equation": r"^0\s*=|^solve?\s+\w",
     "another file": r"^(?:#include|export)\s",
 }
-_IGNORED = ("a", "aux", "b", "bdry", "bndry", "set", "only", "option", "options")
+_IGNORED = r"a|au[a-z]*|b|bdry|bndry|boundary|set|only|options?"
 _VALUE_LISTS = ("p", "n", "i")  # XPPAUT goes by the first letter: par, number, init
 _NOT_A_NUMBER = r"=\s*+((?![-+.0-9eE]+(?:[\s,;]|$))[^\s,]+)"
 _LONGEST_QUOTE = 60  # characters of a line that an error repeats
@@ -33,7 +35,7 @@ def from_xpp(text: str, notes: list[str]) -> str:
     for line in _lines(text):
         directive = re.match(r"(?i)([a-z]+)\s+([a-z].*)", line)
         word = directive[1].lower() if directive else ""
-        if directive and word in _IGNORED:
+        if directive and re.fullmatch(_IGNORED, word):
             subject = re.split(r"[={]", directive[2])[0].strip()
             ignored.append(f"{word} {subject}")
             continue
