@@ -113,10 +113,12 @@ def _finish(model: Model, case: Mapping[str, Fraction], partial: _Partial) -> di
 
 
 def _exact_count(model: Model) -> dict[str, str]:
-    """The number of stable equilibria."""
+    """The number of stable equilibria, with a warning if a check withdrew any point."""
     found = equilibria(model)
     stable = [e for e in found.points if e.feasible and e.stability in (ATTRACTING, "stable")]
     cells = {"stable_equilibria": str(len(stable))}
+    if found.withdrawn:
+        cells["error"] = found.withdrawn[0]
     return cells
 
 

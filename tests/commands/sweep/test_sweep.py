@@ -1,6 +1,7 @@
 """`popmodels sweep`, on local cores and on Dask."""
 
 import csv
+import dataclasses
 import math
 import os
 import signal
@@ -222,6 +223,7 @@ compute.run_chunk = die_or_run
 """
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_results_when_a_worker_ends_midway(job, tmp_path):
     from distributed import LocalCluster
 
@@ -265,3 +267,13 @@ def test_running_out_of_memory_is_no_result_of_a_row(monkeypatch):
     monkeypatch.setattr(compute, "_finish", exhaust)
     with pytest.raises(MemoryError):
         compute.run_chunk(pm.read_model("x' = a - x; y' = -y"), [{"a": "1"}], [""])
+
+
+def test_a_row_says_when_a_check_withdrew_an_equilibrium(monkeypatch):
+    def doubted(model):
+        return dataclasses.replace(pm.equilibria(model), withdrawn=("a check failed",))
+
+    monkeypatch.setattr(compute, "equilibria", doubted)
+    model = pm.read_model("x' = a - x^3; y' = -y")  # at a = 0, only algebra can tell
+    (row,) = compute.run_chunk(model, [{"a": "0", "x0": "0", "y0": "1"}], [""])
+    assert row == ["equilibrium", "0", "0", "", "", "1", "a check failed"]
