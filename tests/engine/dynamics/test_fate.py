@@ -8,6 +8,7 @@ from scipy.integrate import quad, solve_ivp
 from scipy.special import lambertw
 
 import popmodels as pm
+from popmodels.engine.dynamics.ensemble import quick_fates
 
 PREDATION = "x' = x*(1 - y); y' = y*(x - 1)"
 DEPENDENT = pm.read_model("mutualism-second-dies")
@@ -121,7 +122,7 @@ def test_a_start_on_a_stable_manifold_ends_at_the_saddle():
 
 def test_a_small_basin_is_not_mistaken_for_arrival():
     subcritical = pm.read_model("x' = -x/1e6 - y + x*(x^2 + y^2); y' = x - y/1e6 + y*(x^2 + y^2)")
-    found, _ = pm.dynamics.ensemble.quick_fates(subcritical, np.array([[2e-3, 0]]), {}, 1e-6)
+    found, _ = quick_fates(subcritical, np.array([[2e-3, 0]]), {}, 1e-6)
     assert found.kind[0] != "equilibrium"
 
 
@@ -201,9 +202,32 @@ def test_many_fates_take_the_texts_values_unless_given_others():
         (lambda m: pm.fate(m.at(a=1), "12"), "two finite numbers"),
         (lambda m: pm.fates(m, [(1, 1), (2, 2)], {"a": [1, 2, 3]}), "each of the 2 starts"),
         (lambda m: pm.fates(m, [(1, 1)], {"a": "one"}), "a must be a number"),
-        (lambda m: pm.trajectory(m, (1, 1), 1, values={"b": 1}), "No value for a"),
+        (lambda m: pm.trajectory(m, (1, 1), 1, values={"b": 1}), "Unknown parameter 'b'"),
     ],
 )
 def test_a_start_or_values_of_the_wrong_shape_are_refused(call, message):
     with pytest.raises(pm.InputError, match=message):
         call(pm.read_model("x' = x*(a - x); y' = -y"))
+
+
+BISTABLE = "x' = x*(1 - x - a*y); y' = y*(1 - y - a*x); a = 2"
+
+
+@pytest.mark.parametrize(
+    ("point", "message"),
+    [
+        ((1, 0), "opposite signs: they are -1 and -1"),
+        ((0, 0), "opposite signs: they are 1 and 1"),
+        ((0.5, 0.5), "nor any equilibrium: the rates there are -0.25 and -0.25"),
+        ((1, 2, 3), "two finite numbers"),
+    ],
+)
+def test_separatrices_need_a_saddle(point, message):
+    with pytest.raises(pm.InputError, match=message):
+        pm.separatrices(pm.read_model(BISTABLE), point, ((0, 1), (0, 1)))
+
+
+def test_a_rounded_saddle_has_a_branch_on_either_side():
+    branches = pm.separatrices(pm.read_model(BISTABLE), (0.3333, 0.3334), ((0, 1), (0, 1)), False)
+    ends = sorted(branch[:, -1].tolist() for branch in branches)
+    assert np.allclose(ends, [[0, 1], [1, 0]], atol=1e-6)

@@ -109,7 +109,7 @@ def test_the_period_of_a_cycle_that_barely_attracts(pull, start):
         ("x' = x*(1 - x)*y/10; y' = -y^2", (0.1, 1), (1, 0)),
         ("x' = x*y^2; y' = -y^2", (1, 1), (math.e, 0)),
         ("x' = x*y; y' = -y^2", (1, 1), None),
-        ("x' = y; y' = -y*abs(y)", (0, 1), None),
+        pytest.param("x' = y; y' = -y*abs(y)", (0, 1), None, marks=pytest.mark.slow),
     ],
 )
 def test_a_slow_approach_to_a_line_of_equilibria_may_drift_along_it(text, start, limit):

@@ -1,5 +1,6 @@
 """Every function takes values alike, and equal models are those with the same answers."""
 
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -28,3 +29,41 @@ def test_a_function_without_a_formula_is_named(use):
     assert model.jacobian[0, 1] == -x * h(y).diff(y)
     with pytest.raises(pm.InputError, match=r"No formula for h\(y\)"):
         use(model)
+
+
+LOGISTIC = "x' = x*(1 - x/K); y' = -y; K < 5"
+CAPACITY_FOUND_BY = {
+    "analyze": lambda m, values: pm.analyze(m, values | {"x0": 1, "y0": 1}).fate.point[0],
+    "fate": lambda m, values: pm.fate(m, (1, 1), values).point[0],
+    "fates": lambda m, values: pm.fates(m, [(1, 1)], values).point[0, 0],
+    "trajectory": lambda m, values: pm.trajectory(m, (1, 1), 40, 2, values).populations[0, -1],
+}
+
+
+@pytest.mark.parametrize("function", CAPACITY_FOUND_BY)
+def test_every_function_takes_values_alike(function):
+    capacity = CAPACITY_FOUND_BY[function]
+    model = pm.read_model(f"{LOGISTIC}; K = 3")
+    assert capacity(model, {}) == pytest.approx(3)
+    for key in ("K", *model.parameters, sp.Symbol("K")):
+        for value in (2.5, "5/2", sp.Rational(5, 2)):
+            assert capacity(model, {key: value}) == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize("function", CAPACITY_FOUND_BY)
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({}, "No value for K"),
+        ({"K": 2, "k": 2}, "Unknown parameter 'k'. Did you mean K"),
+        ({sp.Symbol("K"): 6}, "K < 5 does not hold"),
+        ({"K": np.inf}, "K must be a finite"),
+    ],
+)
+def test_every_function_checks_values_alike(function, values, message):
+    with pytest.raises(pm.InputError, match=message):
+        CAPACITY_FOUND_BY[function](pm.read_model(LOGISTIC), values)
+
+
+def test_ipython_shows_bad_input_without_a_traceback():
+    assert pm.InputError("No value for K.")._render_traceback_() == ["InputError: No value for K."]
