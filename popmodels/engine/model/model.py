@@ -19,7 +19,7 @@ from ..algebra.typeset import latex
 from ..solver.prover import satisfiable
 from ..solver.solver import Undecided
 from .restrictions import read_value, restricted
-from .substitution import UNDEFINED, as_text, as_typed, substitute
+from .substitution import UNDEFINED, as_text, as_typed, require_printable, substitute
 from .values import InputError, by_name, read_number, unknown_name
 
 
@@ -81,6 +81,7 @@ class Model:
         if len(set(self.species)) != 2 or len(self.rates) != 2:
             raise InputError("A model has exactly two species, and one rate for each.")
         rates = tuple(sp.sympify(rate, strict=True) for rate in self.rates)
+        require_printable(sp.Tuple(*rates))
         object.__setattr__(self, "species", tuple(self.species))
         object.__setattr__(self, "rates", rates)
 
@@ -245,6 +246,7 @@ class Model:
 
     def is_defined_at(self, point: Sequence[sp.Expr]) -> bool:
         """Whether both rates are real numbers at an exact point."""
+        self.require_formulas()
         there = self.place(point)
         if any(d.xreplace(there) == 0 for d in denominators(sp.Tuple(*self.rates))):
             return False
@@ -252,7 +254,11 @@ class Model:
 
     def jacobian_at(self, point: Sequence[sp.Expr]) -> sp.ImmutableMatrix:
         """The matrix of the linearization at `point`, a pair of numbers or formulas."""
-        return self.jacobian.xreplace(self.place(point)).applyfunc(sp.factor)
+        try:
+            return self.jacobian.xreplace(self.place(point)).applyfunc(sp.factor)
+        except ValueError:  # SymPy has no way to write h'(0)
+            self.require_formulas()
+            raise
 
     def about(self, point: Sequence[sp.Expr], offsets: Sequence[sp.Symbol]) -> sp.ImmutableMatrix:
         """The rates at `point` + `offsets`, a pair of symbols, expanded with nothing neglected."""

@@ -11,6 +11,8 @@ from .values import InputError
 MAX_EXPONENT = 100
 MAX_DIGITS = 2000
 DIGITS_PER_BIT = 0.3
+MAX_PRINTED_DIGITS = 4300  # Python writes no longer integer
+_UNPRINTABLE = 10**MAX_PRINTED_DIGITS
 UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I)
 
 
@@ -28,6 +30,16 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if exponent.is_Rational and exponent.q > MAX_EXPONENT:
         exponent = sp.Float(exponent, 15)  # SymPy would look for exact roots of that order
     return base**exponent
+
+
+def require_printable(expr: sp.Basic) -> None:
+    """Refuse a product of powers that is too long, although each of them is within the limits."""
+    for number in expr.atoms(sp.Rational):
+        if max(abs(number.p), number.q) >= _UNPRINTABLE:
+            raise InputError(
+                f"A number in the rates is past the limit of {MAX_PRINTED_DIGITS} digits. "
+                "Give values with fewer digits."
+            )
 
 
 def as_text(expr: Any) -> str:

@@ -21,7 +21,22 @@ def test_restrictions_count_for_equality_and_the_order_of_terms_does_not():
     assert pm.read_model(text) != pm.read_model(f"{text}; a < 1")
 
 
-@pytest.mark.parametrize("use", [pm.equilibria, pm.general_equilibria, lambda m: pm.analyze(m, {})])
+def test_values_that_make_a_vast_number_are_refused():
+    model = pm.read_model("x' = a^100*b^100*c^100*x*(1 - x); y' = -y")
+    values = {"a": "1.2345678901234567", "b": "0.8765432109876543", "c": "0.9345678901234561"}
+    with pytest.raises(pm.InputError, match="past the limit of 4300 digits"):
+        pm.analyze(model, values)
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        pm.equilibria,
+        pm.general_equilibria,
+        lambda model: pm.analyze(model, {}),
+        lambda model: pm.decide(pm.has_stability(model, (0, 0), "unstable")),
+    ],
+)
 def test_a_function_without_a_formula_is_named(use):
     x, y = sp.symbols("x y", positive=True)
     h = sp.Function("h")
