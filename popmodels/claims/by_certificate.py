@@ -1,60 +1,116 @@
 """A claim about a model, which a theorem proves or disproves with a certificate."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from ..engine.algebra.expressions import exact
+from ..engine.algebra.balls import sign
+from ..engine.algebra.expressions import Undecided, exact
 from ..engine.algebra.polynomials import factor
 from ..engine.algebra.typeset import math
 from ..engine.equilibria.classify import ATTRACTING
 from ..engine.model.model import UNDEFINED, Model
 from ..engine.solver.domain import is_real, zero
+from ..engine.solver.prover import holds_at
 from ..engine.theorems.interior import Star, interior
 from ..engine.theorems.quadrant import Search, smoothness
+from .by_sampling import GlobalTheorem
 from .formulas import eigenvalues_in_numbers, type_condition
 from .parts import Claim, ClaimError, Part, Theorem
 
 
 def theorem_claim(theorem: Theorem, text: str, **details: Any) -> Claim:
+    """The claim that `theorem` holds. `details` are further fields of its part."""
     if "t" in map(str, theorem.model.parameters):
         raise ClaimError("The rates cannot depend on the time t.")
     part = Part(sp.true, text, subject=theorem.model, theorem=theorem)
+    if isinstance(theorem, GlobalTheorem):
+        part = replace(part, explain=theorem.explain)
     return Claim((replace(part, **details),))
+
+
+def read_point(model: Model, point: Sequence[Any]) -> tuple[sp.Expr, ...]:
+    """Two formulas that may be a point of this model."""
+    typed = sp.Tuple(*point)
+    if len(typed) != 2 or {s.name for s in typed.free_symbols} & {s.name for s in model.species}:
+        raise ClaimError(f"A point is two numbers or formulas in the parameters, not {typed}.")
+    require_own_interior(model, typed)
+    return tuple(typed)
+
+
+def require_own_interior(model: Model, formula: sp.Basic) -> None:
+    if formula.atoms(Star) - set(interior(model)):
+        raise ClaimError("That interior point belongs to another model. Take this model's own.")
 
 
 def about_point(
     model: Model, point: Sequence[Any], prove: Search, disprove: Search, kind: str, words: str
 ) -> Claim:
-    """A claim that fails if the point moves, or if its linearization contradicts `kind`."""
-    typed = sp.Tuple(*point)
-    if len(typed) != 2 or {s.name for s in typed.free_symbols} & {s.name for s in model.species}:
-        raise ClaimError(f"A point is two numbers or formulas in the parameters, not {typed}.")
-    if typed.atoms(Star) - set(interior(model)):
-        raise ClaimError("That interior point belongs to another model. Take this model's own.")
-    theorem, text = Theorem(model, tuple(typed), prove, disprove), words.format(math(typed))
-    there, rates = dict(zip(model.species, exact(typed))), exact(sp.Tuple(*model.rates))
-    speed, matrix = rates.xreplace(there), exact(model.jacobian).xreplace(there)
-    if typed.has(sp.Float) or speed.has(*UNDEFINED) or matrix.has(*UNDEFINED, sp.Derivative):
+    """`linearized_claim` for a theorem with these searches. `words` has a {} for the point."""
+    return linearized_claim(Theorem(model, read_point(model, point), prove, disprove), kind, words)
+
+
+def linearized_claim(theorem: Theorem, kind: str, words: str) -> Claim:
+    """A claim that fails if its point moves, or if the linearization there contradicts `kind`."""
+    model = theorem.model
+    point = sp.Tuple(*theorem.point)
+    text = words.format(math(point))
+    there = dict(zip(model.species, exact(point)))
+    rates = exact(sp.Tuple(*model.rates))
+    speed = rates.xreplace(there)
+    matrix = exact(model.jacobian).xreplace(there)
+    if point.has(sp.Float) or speed.has(*UNDEFINED) or matrix.has(*UNDEFINED, sp.Derivative):
         return theorem_claim(theorem, text)  # a rounded or singular point refutes nothing
     matrix = matrix.applyfunc(factor)
     smooth = sp.And(*(condition.xreplace(there) for condition in smoothness(rates)))
-    attracts, repels = (type_condition(matrix, k) for k in (ATTRACTING, "unstable"))
-    against = {"unstable": attracts, "center": attracts | repels}.get(kind, repels)
-    likely = {"unstable": repels, "center": ~against}.get(kind, attracts)
-    rests = sp.true if tuple(typed) == interior(model) else zero(sp.ImmutableMatrix(speed))
-
-    def explain(values: Any) -> str:
-        if typed.xreplace(values).has(sp.I):
-            return "it is not real"
-        if (moving := speed.xreplace(values).simplify()) != (0, 0):
-            return f"it is no equilibrium, since the rates there are {math(moving)}"
-        return eigenvalues_in_numbers(matrix, values)
-
-    theorem = replace(theorem, likely=is_real(typed) & rests & likely)
-    necessary = is_real(typed) & (~smooth | (rests & ~against))
+    likely, against = _linear_tests(matrix, kind)
+    rests = sp.true if theorem.point == interior(model) else zero(sp.ImmutableMatrix(speed))
     return theorem_claim(
-        theorem, text, formula=necessary, shown={"the point": typed}, explain=explain
+        replace(theorem, likely=is_real(point) & rests & likely),
+        text,
+        formula=is_real(point) & (~smooth | (rests & ~against)),
+        shown={"the point": point},
+        explain=partial(_explain, theorem, speed, matrix, against),
     )
+
+
+def _linear_tests(matrix: sp.MatrixBase, kind: str) -> tuple[Boolean, Boolean]:
+    """When the linearization speaks for that kind of stability, and when it rules it out."""
+    attracts = type_condition(matrix, ATTRACTING)
+    repels = type_condition(matrix, "unstable")
+    if kind == "unstable":
+        return repels, attracts
+    if kind == "center":
+        return ~(attracts | repels), attracts | repels
+    return attracts, repels
+
+
+def _explain(
+    theorem: Theorem,
+    speed: sp.Tuple,
+    matrix: sp.MatrixBase,
+    against: Boolean,
+    values: Mapping[sp.Symbol, sp.Expr],
+) -> str:
+    """Why the claim about the point fails at these values."""
+    if sp.Tuple(*theorem.point).xreplace(values).has(sp.I):
+        return "it is not real"
+    moving = speed.xreplace(values)
+    if any(map(_is_not_zero, moving)):
+        return f"it is no equilibrium, since the rates there are {math(moving.simplify())}"
+    if isinstance(theorem, GlobalTheorem) and not holds_at(against, dict(values)):
+        return theorem.explain(values) or eigenvalues_in_numbers(matrix, values)
+    return eigenvalues_in_numbers(matrix, values)
+
+
+def _is_not_zero(number: sp.Expr) -> bool:
+    if number.free_symbols:
+        return bool(number.simplify() != 0)
+    with suppress(Undecided):
+        return sign(number) != 0
+    return bool(number.is_zero is False)

@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from ..algebra.expressions import denominators, exact, numerator
 from ..algebra.polynomials import Ring, cancel, factor, vanishes
+from ..algebra.starred import star_symbols
 from ..algebra.typeset import math
 from ..model.model import UNDEFINED, Model
 from ..solver.domain import declared, guarded, nonzero
@@ -39,23 +40,44 @@ class Star(sp.Symbol):
 
 def stars(model: Model, given: Boolean = sp.true) -> tuple[sp.Symbol, ...]:
     """Plain positive symbols x_star and y_star, lengthened if such a name is in use."""
-    names = [f"{s}_star" for s in model.species]
-    while set(names) & {s.name for s in (*model.parameters, *given.free_symbols)}:
-        names = [f"{name}_" for name in names]
-    return tuple(sp.Symbol(name, positive=True) for name in names)
+    return star_symbols(model.species, (*model.parameters, *given.free_symbols))
 
 
 def interior(model: Model) -> tuple[sp.Symbol, ...]:
-    """(x*, y*): an equilibrium with both species positive, known only by its equations."""
+    """The symbols (x*, y*) of an equilibrium with both species positive.
+
+    The point needs no formula. Wherever a claim or a hypothesis mentions it, its equations are
+    assumed too.
+
+    Parameters
+    ----------
+    model : Model
+        The model whose equilibrium it is.
+
+    Returns
+    -------
+    tuple of Symbol
+        Two positive symbols, named after the species: `x_star` and `y_star`.
+
+    Examples
+    --------
+    >>> import popmodels as pm
+    >>> model = pm.read_model("x' = x*(1 - x - y); y' = y*(x - b); b > 0")
+    >>> x_star, y_star = pm.interior(model)
+    >>> pm.decide(pm.equal(x_star + y_star, 1)).verdict
+    'confirmed'
+    """
     return tuple(Star(star.name, model) for star in stars(model))
 
 
 def tie(model: Model, point: Sequence[sp.Expr]) -> Boolean:
     """The rates are defined at `point`, and zero."""
     rates = exact(sp.Tuple(*model.rates)).xreplace(dict(zip(model.species, point)))
-    unsigned = ((f for f in factors(rate) if not f.is_positive) for rate in rates)
-    poles = (nonzero(divisor) for divisor in denominators(rates) if not divisor.is_positive)
-    return guarded(sp.And(*(sp.Eq(sp.Mul(*fs), 0, evaluate=False) for fs in unsigned), *poles))
+    conditions = [nonzero(divisor) for divisor in denominators(rates) if not divisor.is_positive]
+    for rate in rates:
+        may_vanish = [part for part in factors(rate) if not part.is_positive]
+        conditions.append(sp.Eq(sp.Mul(*may_vanish), 0, evaluate=False))
+    return guarded(sp.And(*conditions))
 
 
 def ties(*formulas: sp.Basic) -> Boolean:
@@ -69,22 +91,32 @@ def solved(given: Boolean, first: Sequence[sp.Expr] = ()) -> tuple[Boolean, Form
 
     A formula that is plainly positive is best, as it leaves no condition; then one for `first`.
     """
+
+    def awkwardness(choice: tuple[sp.Symbol, sp.Expr]) -> tuple[bool, bool]:
+        symbol, value = choice
+        return not value.is_positive, symbol not in first
+
     values: Formulas = {}
     while choices := list(_solutions(given)):
-        symbol, value = min(choices, key=lambda c: (not c[1].is_positive, c[0] not in first))
+        symbol, value = min(choices, key=awkwardness)
         given = sp.And(given, *declared(symbol)).xreplace({symbol: value})
-        true = {e: sp.true for e in given.atoms(sp.Eq) if vanishes(e.lhs - e.rhs)}
-        given = given.xreplace(true)
-        values = {s: v.xreplace({symbol: value}) for s, v in values.items()} | {symbol: value}
+        identities = [e for e in given.atoms(sp.Eq) if vanishes(e.lhs - e.rhs)]
+        given = given.xreplace(dict.fromkeys(identities, sp.true))
+        values = {s: earlier.xreplace({symbol: value}) for s, earlier in values.items()}
+        values[symbol] = value
     return given, values
 
 
 def at_the_equilibrium(values: Formulas) -> str:
+    """A sentence that lists the formulas from `solved`, if there are any."""
+    if not values:
+        return ""
     equations = [sp.Eq(symbol, value, evaluate=False) for symbol, value in values.items()]
-    return f" At the equilibrium, {math(equations)}." if values else ""
+    return f"At the equilibrium, {math(equations)}."
 
 
 def _solutions(given: Boolean) -> Iterator[tuple[sp.Symbol, sp.Expr]]:
+    """Each symbol in which an equation is linear, with a slope that cannot be zero."""
     for equation in sp.ordered(e for e in sp.And.make_args(given) if isinstance(e, sp.Eq)):
         gap = numerator(cancel(equation.lhs - equation.rhs))
         for symbol in sorted(gap.free_symbols, key=lambda s: (s != equation.lhs, s.name)):
@@ -109,40 +141,63 @@ def stand_ins(expr: sp.Expr) -> list[sp.Expr]:
     """`expr`, and rational functions that are like it: guesses at its bounds and its zeros."""
     like = expr.replace(lambda e: e.is_Pow and not e.exp.is_integer, lambda e: e.base)
     like = like.replace(sp.exp, lambda u: 1 / (1 - u))
-    above, below = like.replace(sp.log, lambda u: u - 1), like.replace(sp.log, lambda u: 1 - 1 / u)
+    above = like.replace(sp.log, lambda u: u - 1)
+    below = like.replace(sp.log, lambda u: 1 - 1 / u)
     return [e for e in dict.fromkeys([expr, above, below]) if not e.has(*UNDEFINED)]
 
 
 def roots(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
     """Guesses at the zeros of `expr` in x, from its factors of the first and second degree."""
+    if expr.has(*UNDEFINED):
+        return []
     found = []
-    for whole in [] if expr.has(*UNDEFINED) else factors(expr):
+    for whole in factors(expr):
         alike = [whole] if whole.is_polynomial(x) else factors(stand_ins(whole)[-1])
-        for polynomial in (sp.Poly(p, x) for p in alike if p.is_polynomial(x)):
-            if polynomial.degree() == 1:
-                found.append(factor(-polynomial.TC() / polynomial.LC()))
-            elif polynomial.degree() == 2:
-                a, b, c = polynomial.all_coeffs()
-                gap = sp.sqrt(factor(b**2 - 4 * a * c))
-                if not gap.has(sp.I) and sp.count_ops(gap) <= LONGEST_ROOT:
-                    found += [(-b + gap) / (2 * a), (-b - gap) / (2 * a)]
+        for part in alike:
+            if part.is_polynomial(x):
+                found += _short_roots(sp.Poly(part, x))
     return found
 
 
+def _short_roots(polynomial: sp.Poly) -> list[sp.Expr]:
+    if polynomial.degree() == 1:
+        return [factor(-polynomial.TC() / polynomial.LC())]
+    if polynomial.degree() != 2:
+        return []
+    a, b, c = polynomial.all_coeffs()
+    gap = sp.sqrt(factor(b**2 - 4 * a * c))
+    if gap.has(sp.I) or sp.count_ops(gap) > LONGEST_ROOT:
+        return []
+    return [(-b + gap) / (2 * a), (-b - gap) / (2 * a)]
+
+
 def has_no_root(point: Sequence[sp.Expr]) -> bool:
+    """Whether the formulas are free of radicals."""
     return not any(p.exp.is_Rational and p.exp.q > 1 for p in sp.Tuple(*point).atoms(sp.Pow))
 
 
 def formulas(model: Model) -> Iterator[tuple[sp.Expr, sp.Expr]]:
     """Guesses at the equilibria: one nullcline is solved for a species, and put in the other."""
-    (x, y), rates = model.species, sp.Tuple(*model.rates)
-    for pair in product(*([f for f in factors(r) if f.has(x, y)] for r in model.rates)):
-        ways = product((pair, pair[::-1]), ((x, y), (y, x)))
-        linear = [(p, u, v) for p, (u, v) in ways if len(roots(p[0], u)) == 1]
-        for (one, other), u, v in sorted(linear, key=lambda w: w[0][0].has(w[2]))[:1]:
-            (curve,) = roots(one, u)
-            for value in roots(other.xreplace({u: curve}), v):
-                point = {v: value, u: curve.xreplace({v: value})}
-                poles = sp.Tuple(*denominators(rates)).xreplace(point)
-                if not (rates.xreplace(point).has(*UNDEFINED) or any(map(vanishes, poles))):
-                    yield factor(point[x]), factor(point[y])
+    x, y = model.species
+    rates = sp.Tuple(*model.rates)
+    poles = sp.Tuple(*denominators(rates))
+    nullclines = [[part for part in factors(rate) if part.has(x, y)] for rate in rates]
+    for first, second in product(*nullclines):
+        for point in _meetings(first, second, x, y):
+            if rates.xreplace(point).has(*UNDEFINED):
+                continue
+            if not any(vanishes(pole) for pole in poles.xreplace(point)):
+                yield factor(point[x]), factor(point[y])
+
+
+def _meetings(first: sp.Expr, second: sp.Expr, x: sp.Symbol, y: sp.Symbol) -> list[Formulas]:
+    """Guesses at where two curves meet. It is best to solve one that holds a single species."""
+    ways = [(first, second, x, y), (first, second, y, x), (second, first, x, y)]
+    ways.append((second, first, y, x))
+    ways.sort(key=lambda way: way[0].has(way[3]))
+    for one, other, gone, kept in ways:
+        curves = roots(one, gone)
+        if len(curves) == 1:
+            levels = roots(other.xreplace({gone: curves[0]}), kept)
+            return [{kept: level, gone: curves[0].xreplace({kept: level})} for level in levels]
+    return []

@@ -22,7 +22,9 @@ from .interior import Formulas, at_the_equilibrium, size, solved, stand_ins
 
 # The terms of a polynomial whose sign Z3 is asked for. Its steps on a larger one can take minutes,
 # and sooner so if the hypotheses hold an equation.
-MOST_TERMS, MOST_TERMS_ON_A_CURVE = 60, 20
+MOST_TERMS = 60
+MOST_TERMS_ON_A_CURVE = 20
+NEAR = sp.Rational(1, 10**10)  # the relative distance within which a symbol stands for a number
 _ANALYTIC = (sp.exp, sp.sin, sp.cos, sp.tanh, sp.atan)  # on the whole real line
 # Returns a certificate, which may be a plain text if it has one step. Or else raises Undecided.
 Search = Callable[["Quadrant"], Certificate | str]
@@ -35,17 +37,26 @@ def smoothness(expr: sp.Basic, vanishing: Sequence[sp.Symbol] = ()) -> list[Bool
         return [sp.false]
     conditions = [nonzero(divisor) for divisor in denominators(expr) if not divisor.is_positive]
     for term in sp.ordered(expr.atoms(sp.Pow, sp.Function, sp.Min, sp.Max)):
-        if isinstance(term, sp.log) or (term.is_Pow and not term.exp.is_integer):
-            scale, symbol = term.args[0].as_independent(*vanishing, as_Add=False)
-            continuous = term.is_Pow and symbol in vanishing and (scale > 0) & (term.exp > 0)
-            conditions.append((term.args[0] > 0) | continuous)
+        inside = term.args[0]
+        if isinstance(term, sp.log):
+            conditions.append(inside > 0)
+        elif term.is_Pow and not term.exp.is_Integer:  # SymPy's slope of x^n divides by x
+            conditions.append((inside > 0) | _vanishing_power(term, vanishing))
         elif isinstance(term, sp.Abs):
-            conditions.append(nonzero(term.args[0]))
+            conditions.append(nonzero(inside))
         elif isinstance(term, sp.Min | sp.Max):
             conditions += [nonzero(one - other) for one, other in combinations(term.args, 2)]
         elif not isinstance(term, (sp.Pow, *_ANALYTIC)):
             conditions.append(sp.false)
     return conditions
+
+
+def _vanishing_power(power: sp.Pow, vanishing: Sequence[sp.Symbol]) -> Boolean:
+    """That `power` is a positive power of a positive multiple of one of the symbols."""
+    scale, symbol = power.base.as_independent(*vanishing, as_Add=False)
+    if symbol not in vanishing:
+        return sp.false
+    return (scale > 0) & (power.exp > 0)
 
 
 def lemma(search: Search) -> Callable[["Quadrant"], Certificate]:
@@ -58,7 +69,8 @@ def lemma(search: Search) -> Callable[["Quadrant"], Certificate]:
                 q.known[search] = Certificate.of(search(q))
             except Undecided as reason:
                 q.known[search] = reason
-        if isinstance(outcome := q.known[search], Undecided):
+        outcome = q.known[search]
+        if isinstance(outcome, Undecided):
             raise outcome
         return outcome
 
@@ -66,13 +78,18 @@ def lemma(search: Search) -> Callable[["Quadrant"], Certificate]:
 
 
 def follows_sign(given: Boolean, expr: sp.Expr, compare: type) -> bool:
-    """The signs of the coefficients may show it, however many there are. Or else Z3 does."""
+    """Whether `expr` is proved to compare so with zero.
+
+    The signs of the coefficients may show it, however many there are. Or else Z3 does.
+    """
     ring = Ring(expr)
     top, bottom = ({c > 0 for c in p.coeffs()} for p in ring.quotient(expr))
     if len(top) == len(bottom) == 1 and all(s.is_positive for s in ring.symbols):
         return bool(compare(1 if top == bottom else -1, 0))
-    short = size(expr) <= (MOST_TERMS_ON_A_CURVE if given.has(sp.Eq) else MOST_TERMS)
-    return short and prover.implies(given, compare(factor(expr), 0, evaluate=False))
+    most_terms = MOST_TERMS_ON_A_CURVE if given.has(sp.Eq) else MOST_TERMS
+    if size(expr) > most_terms:
+        return False
+    return prover.implies(given, compare(factor(expr), 0, evaluate=False))
 
 
 def _with_named_exponents(model: Model) -> tuple[sp.Tuple, Formulas]:
@@ -87,10 +104,28 @@ def _with_named_exponents(model: Model) -> tuple[sp.Tuple, Formulas]:
             last = names.setdefault(last, sp.Dummy(name, positive=True))
         return function(*first, last)
 
-    rates = sp.Tuple(*(substitute(rate, {}, build) for rate in model.typed or model.rates))
+    rates = sp.Tuple(
+        *(substitute(rate, {}, build) for rate in model.typed_with_roots or model.rates)
+    )
     numbers = {symbol: number for number, symbol in names.items()}
-    same = (vanishes(a.xreplace(numbers) - exact(b)) for a, b in zip(rates, model.rates))
-    return (rates, numbers) if numbers and all(same) else (sp.Tuple(*model.rates), {})
+    gaps = (new.xreplace(numbers) - exact(old) for new, old in zip(rates, model.rates))
+    if numbers and all(map(vanishes, gaps)):
+        return rates, numbers
+    return sp.Tuple(*model.rates), {}
+
+
+def _is_near(symbol: sp.Symbol, number: sp.Expr) -> Boolean:
+    return (symbol - number) ** 2 < (NEAR * number) ** 2
+
+
+def _found_positive(given: Boolean) -> Formulas:
+    """A positive twin for each symbol that only the hypotheses make so. SymPy must be told."""
+    twins = {}
+    for symbol in given.free_symbols:
+        unsigned = symbol.is_positive is None and not (symbol.is_integer or symbol.is_Dummy)
+        if unsigned and prover.implies(given, symbol > 0):
+            twins[symbol] = sp.Symbol(symbol.name, positive=True)
+    return twins
 
 
 class Quadrant:
@@ -109,39 +144,65 @@ class Quadrant:
         point: Sequence[sp.Expr] = (),
         effort: int = prover.BRIEF,
     ) -> None:
-        plane = [sp.Symbol(s.name, real=True) for s in model.species]
-        rates, numbers = _with_named_exponents(model)
-        terms = exact(sp.Tuple(*rates, *point)).xreplace(dict(zip(model.species, plane)))
-        given = guarded(exact(sp.And(given, model.restrictions)))
+        self.effort = effort
         self.known: dict[Search, Certificate | Undecided] = {}  # the outcomes of lemmas
-        self.legend = "".join(f" Here {math(s)} is {math(n)}." for s, n in numbers.items())
-        for root in sp.ordered(terms.atoms(sp.CRootOf)):  # SymPy is far quicker with a symbol
-            z, near = sp.Dummy("zeta", real=True), root.evalf(15)
-            equation, numbers[z] = sp.Eq(root.poly.as_expr(z), 0), exact(near)
-            self.legend += f" Here {math(z)} ≈ {near:.6g} solves {math(equation)}."
-            given, terms = given & equation, terms.xreplace({root: z})
-        given &= sp.And(*((s - near) ** 2 < near**2 / 10**20 for s, near in numbers.items()))
-        # SymPy must be told of a sign that only the hypotheses give.
-        unsigned = (s for s in given.free_symbols if s.is_positive is None and not s.is_integer)
-        positive = (s for s in unsigned if not s.is_Dummy and prover.implies(given, s > 0))
-        self._signed = {s: sp.Symbol(s.name, positive=True) for s in positive}
+        self.notes: list[str] = []  # what a certificate must say of the symbols here
+        self.numbers: Formulas = {}  # symbols that stand for unwieldy numbers
+
+        x, y = (sp.Symbol(s.name, real=True) for s in model.species)
+        terms, naming = self._name_numbers(model, point)
+        terms = terms.xreplace(dict(zip(model.species, (x, y))))
+        given = guarded(exact(sp.And(given, model.restrictions))) & naming
+        self._signed = _found_positive(given)
         self.given, self._values = solved(given.xreplace(self._signed), point)
-        self.effort, terms = effort, self.put(terms)
         if not prover.satisfiable(self.given, effort):
             raise Undecided("no values satisfy the hypotheses")
-        self.legend += at_the_equilibrium(self._values) if set(point) & given.free_symbols else ""
-        self.model, self.point = Model((plane[0], plane[1]), terms[:2]), tuple(terms[2:])
+        if self._values and set(point) & given.free_symbols:
+            self.notes.append(at_the_equilibrium(self._values))
+
+        terms = self.put(terms)
+        self.model = Model((x, y), terms[:2])
+        self.point = tuple(terms[2:])
         self.x, self.y = (sp.Symbol(s.name, nonnegative=True) for s in model.species)
-        self.f, self.g = terms[:2].xreplace(dict(zip(plane, (self.x, self.y))))
+        self.f, self.g = terms[:2].xreplace({x: self.x, y: self.y})
         self.inside = (self.x > 0) & (self.y > 0)
+
+    def _name_numbers(self, model: Model, point: Sequence[sp.Expr]) -> tuple[sp.Tuple, Boolean]:
+        """The rates and the point with symbols for their unwieldy numbers, and what is known of
+        those symbols. Z3 and SymPy are both far quicker so."""
+        rates, exponents = _with_named_exponents(model)
+        terms = exact(sp.Tuple(*rates, *point))
+        facts = []
+        for symbol, exponent in exponents.items():
+            self.numbers[symbol] = exponent
+            self.notes.append(f"Here {math(symbol)} is {math(exponent)}.")
+            facts.append(_is_near(symbol, exponent))
+        for root in sp.ordered(terms.atoms(sp.CRootOf)):
+            symbol = sp.Dummy("zeta", real=True)
+            near = root.evalf(15)
+            equation = sp.Eq(root.poly.as_expr(symbol), 0)
+            self.numbers[symbol] = root
+            self.notes.append(f"Here {math(symbol)} ≈ {near:.6g} solves {math(equation)}.")
+            facts += [equation, _is_near(symbol, exact(near))]
+            terms = terms.xreplace({root: symbol})
+        return terms, sp.And(*facts)
+
+    def notes_beyond(self, wider: "Quadrant") -> list[str]:
+        """The notes that were added by narrowing `wider` to this one."""
+        return self.notes[len(wider.notes) :]
 
     def certify(self, search: Search) -> Certificate:
         """What `search` finds here, followed by the meaning of any symbols of our own."""
-        return Certificate.of(search(self), self.legend)
+        return Certificate.of(search(self), *self.notes)
 
     def put(self, formula: Any) -> Any:
         """A formula of the caller's, in the symbols that are left here."""
         return formula.xreplace(self._signed).xreplace(self._values)
+
+    @property
+    def keeps_parameters(self) -> bool:
+        """Whether no symbol was solved for, and none stands for a number."""
+        return not (self._values or self.numbers)
 
     def back(self, formula: Any) -> Any:
         """A formula in these symbols, in the caller's."""
@@ -151,7 +212,8 @@ class Quadrant:
         """The same system under one more hypothesis, and perhaps about another point."""
         point = self.point if point is None else point
         narrower = Quadrant(self.model, self.given & hypothesis, point, self.effort)
-        narrower.legend = self.legend + narrower.legend
+        narrower.notes = self.notes + narrower.notes
+        narrower.numbers = self.numbers | narrower.numbers
         narrower.known = {s: c for s, c in self.known.items() if isinstance(c, Certificate)}
         return narrower
 
@@ -170,16 +232,21 @@ class Quadrant:
             return self.always(compare(expr, 0, evaluate=False), region)
         if self.fails(compare(expr, 0, evaluate=False), region):
             return False
-        positive = {s: sp.Symbol(s.name, positive=True) for s in (self.x, self.y)}
-        return follows_sign(
-            (self.given & region).xreplace(positive), expr.xreplace(positive), compare
-        )
+        given = (self.given & region).xreplace(self.present)
+        return follows_sign(given, expr.xreplace(self.present), compare)
+
+    def sign(self, expr: sp.Expr) -> int:
+        """1 or −1, if `expr` is proved to have that sign where both species are positive; or 0."""
+        if self.has_sign(expr, sp.Gt):
+            return 1
+        return -1 if self.has_sign(expr, sp.Lt) else 0
 
     def fails(self, comparison: Boolean, region: Boolean = sp.true) -> bool:
         """Whether a sample denies it. That dismisses most wrong candidates before any algebra."""
         denied = comparison.negated
-        signs = all(s.is_positive is not False for s in (self.given & denied).free_symbols)
-        return signs and bool(np.any(seen(self.given) & seen(region) & seen(denied)))
+        if any(s.is_positive is False for s in (self.given & denied).free_symbols):
+            return False  # the samples are positive
+        return bool(np.any(seen(self.given) & seen(region) & seen(denied)))
 
     def is_smooth(self, expr: sp.Basic, region: Boolean = sp.true) -> bool:
         """Whether `expr` is analytic at all points of `region`, for all parameters."""
@@ -212,8 +279,11 @@ class Quadrant:
 
         found = []
         for term in self.terms(expr):
-            proved = (s for s in simpler(term) if fits(s) and self.has_sign(term - s, compare))
-            found.append(term if fits(term) else next(proved, None))
+            if fits(term):
+                found.append(term)
+            else:
+                proved = (s for s in simpler(term) if fits(s) and self.has_sign(term - s, compare))
+                found.append(next(proved, None))
         return None if None in found else found
 
     def per_head(self, rate: sp.Expr, x: sp.Symbol, region: Boolean = sp.true) -> Any:
@@ -221,17 +291,29 @@ class Quadrant:
         absent = {x: sp.S.Zero}
         if self.is_smooth(rate, region) and vanishes(rate.xreplace(absent)):
             return factor(rate.diff(x).xreplace(absent))
-        if len(terms := self.terms(rate)) > 1:
+        terms = self.terms(rate)
+        if len(terms) > 1:
             values = [self.per_head(term, x, region) for term in terms]
             return None if None in values else factor(sp.Add(*values))
-        return (rate / x).xreplace(absent) if self.is_continuous(rate / x, region) else None
+        ratio = sp.powsimp(rate / x, combine="exp")
+        if not self.is_continuous(ratio, region):
+            return None
+        powers = [power for power in ratio.atoms(sp.Pow) if power.base == x]  # all are positive
+        return ratio.xreplace(dict.fromkeys([*powers, x], sp.S.Zero))
 
     def least_per_head(self, rate: sp.Expr, x: sp.Symbol, region: Boolean = sp.true) -> Any:
         """The same for a lower bound on `rate`."""
         if (value := self.per_head(rate, x, region)) is not None:
             return value
         floor = self.bound(rate, sp.Ge, lambda term: self.per_head(term, x, region) is not None)
-        return floor and factor(sp.Add(*(self.per_head(term, x, region) for term in floor)))
+        if floor is None:
+            return None
+        return factor(sp.Add(*(self.per_head(term, x, region) for term in floor)))
+
+    @cached_property
+    def present(self) -> Formulas:
+        """A positive symbol for each species."""
+        return {s: sp.Symbol(s.name, positive=True) for s in (self.x, self.y)}
 
     @cached_property
     def matrix(self) -> sp.ImmutableMatrix:
@@ -279,10 +361,9 @@ class Quadrant:
 
     def is_smooth_at(self, expr: sp.Basic, there: Formulas) -> bool:
         """Whether the formulas `there` are real, and `expr` is analytic at them."""
-        real = self.is_smooth(sp.Tuple(*there.values())) and not expr.xreplace(there).has(
-            *UNDEFINED
-        )
-        return real and all(self.always(c.xreplace(there)) for c in smoothness(expr))
+        if not self.is_smooth(sp.Tuple(*there.values())) or expr.xreplace(there).has(*UNDEFINED):
+            return False
+        return all(self.always(c.xreplace(there)) for c in smoothness(expr))
 
     def is_zero(self, expr: sp.Expr) -> bool:
         """Whether `expr` is proved to be zero throughout."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
@@ -21,15 +21,20 @@ from ..conditions.general import (
 from ..conditions.inequalities import length
 from ..equilibria.classify import ATTRACTING
 from ..equilibria.equilibria import Equilibria, equilibria
+from ..equilibria.nonlinear import center_reason
 from ..model.model import Model, as_text
+from ..second_opinion.checks import Objection, check_conditions
 from ..solver import prover
 from ..solver.prover import Undecided
-from . import bounds, limit_sets, searches
+from . import limit_sets, searches
 from .certificate import Certificate
 from .crossings import Crossing
+from .explosion import blow_up
+from .guesses import LONGEST_CONDITION, may_coexist, opposite
 from .interior import has_no_root, stars, tie
 from .quadrant import Quadrant, Search
-from .searches import STATEMENTS, opposite
+from .rests import is_positive_rest
+from .searches import STATEMENTS
 
 Point = tuple[sp.Expr, ...]
 _SEARCHES: dict[str, Search] = {
@@ -38,10 +43,12 @@ _SEARCHES: dict[str, Search] = {
     "permanent": searches.prove_permanent,
     "attracts all": limit_sets.attraction,
     "has cycle": limit_sets.cycle,
-    "blows up": bounds.blow_up,
+    "blows up": blow_up,
 }
-LONGEST_CONDITION = 100  # characters, with one for each name
+HOPF_PARAMETERS = 2  # that are tried as the one that varies
+SHOWN_DIGITS = 6  # of an irrational coordinate
 _STRONGER = {"bounded": ["permanent", "attracts all"], "no cycles": ["attracts all", "blows up"]}
+_CROSSES = "the eigenvalues at {} cross the imaginary axis"
 
 
 @dataclass(frozen=True)
@@ -54,36 +61,49 @@ class GlobalResult:
     certificate: str  # Markdown
     implied: bool = False  # another result says as much, so a summary can leave this one out
     proof: Certificate | None = field(default=None, repr=False)  # the certificate, step by step
+    generic: bool = True  # if not, a "hopf" point was not shown to give birth to a cycle
 
     def sentence(self, typeset: Callable[[Any], str]) -> str:
-        """The result in words, with its formulas printed by `as_text` or `math`."""
-        point = (c.evalf(6) if c.is_number and not c.is_Rational else c for c in self.point or ())
-        words = STATEMENTS[self.kind].format(typeset(sp.Tuple(*point)))
+        """The result in words. `typeset` prints its formulas, as `as_text` and `math` do."""
+        point = sp.Tuple(*map(_readable, self.point or ()))
+        statement = STATEMENTS[self.kind] if self.generic else _CROSSES
+        words = statement.format(typeset(point))
         condition = "" if self.condition is sp.true else f" if {typeset(self.condition)}"
         return f"{words[0].upper()}{words[1:]}{condition}."
 
     def to_json(self, numbers: bool) -> dict[str, Any]:
-        """The point is in `numbers`, or else in formulas as text."""
+        """The result as JSON. The point is in `numbers`, or else in formulas as text."""
+        write = float if numbers else as_text
         return {
             "kind": self.kind,
-            "point": self.point and [float(c) if numbers else as_text(c) for c in self.point],
+            "point": self.point and [write(coordinate) for coordinate in self.point],
             "condition": None if self.condition is sp.true else as_text(self.condition),
             "statement": self.sentence(as_text),
             "certificate": self.certificate,
             "implied": self.implied,
+            "generic": self.generic,
         }
 
 
+def _readable(coordinate: sp.Expr) -> sp.Expr:
+    is_irrational = coordinate.is_number and not coordinate.is_Rational
+    return coordinate.evalf(SHOWN_DIGITS) if is_irrational else coordinate
+
+
 class Survey(tuple[GlobalResult, ...]):
+    """The results, with what kept the list short."""
+
     partial = False  # the last-resort clock ended the search
+    withdrawn: tuple[tuple[GlobalResult, Objection], ...] = ()  # by the second opinion
 
 
 @lru_cache(maxsize=32)
 def survey(model: Model) -> Survey:
     """What is proved with any parameters taken as positive. A missing result may still be true."""
     rests = general_equilibria(model) if model.parameters else equilibria(model)
+    signed = with_positive_parameters(model) if model.parameters else model
     found: list[GlobalResult] = []
-    signed, partial = with_positive_parameters(model) if model.parameters else model, False
+    partial = False
     try:
         with deadline(), suppress(Undecided):
             surveyor = _Surveyor(Quadrant(signed), found)
@@ -94,40 +114,89 @@ def survey(model: Model) -> Survey:
     except TimeoutError:
         partial = True
     found.sort(key=lambda r: (list(STATEMENTS).index(r.kind), 0 not in (r.point or ())))
-    results = Survey(replace(r, implied=any(_says(other, r) for other in found)) for r in found)
+    checked = [(result, _second_opinion(signed, rests, result)) for result in found]
+    kept = [result for result, objection in checked if objection is None]
+    results = Survey(replace(r, implied=any(_says(other, r) for other in kept)) for r in kept)
     results.partial = partial
+    results.withdrawn = tuple((result, objection) for result, objection in checked if objection)
     return results
+
+
+def _second_opinion(
+    model: Model, rests: Equilibria | GeneralEquilibria, result: GlobalResult
+) -> Objection | None:
+    """The limit of all starts must not repel, and no other point on an axis may attract."""
+    if result.kind not in ("attracts all", "permanent"):
+        return None
+    given = model.restrictions & result.condition
+    point = sp.Tuple(*(result.point or ()))
+    star = stars(model)
+    if sp.Tuple(given, point).has(*star):
+        there = dict(zip(model.species, star))
+        per_head = (rate / species for species, rate in zip(model.species, model.rates))
+        given &= sp.And(*(sp.Eq(rate.xreplace(there), 0, evaluate=False) for rate in per_head))
+    tests = [(point, given, sp.true)] if point else []
+    for other, exists in _on_the_axes(rests):
+        if other != point:
+            tests.append((other, given & exists, sp.false))
+    for place, where, stable in tests:
+        if not place.has(sp.Float):  # a searched point is an equilibrium only to rounding
+            objection = check_conditions(model.species, model.rates, place, where, stable=stable)
+            if objection:
+                return objection
+    return None
+
+
+def _on_the_axes(rests: Equilibria | GeneralEquilibria) -> list[tuple[sp.Tuple, Boolean]]:
+    """The equilibria that lack a species and have a formula, each with when it is feasible."""
+    if isinstance(rests, Equilibria):
+        return [(sp.Tuple(*e.point), sp.true) for e in rests.points if e.feasible and 0 in e.point]
+    return [
+        (sp.Tuple(*e.point), e.exists) for e in rests.points if e.where is None and 0 in e.point
+    ]
 
 
 def _says(strong: GlobalResult, weak: GlobalResult) -> bool:
     """Whether one result holds wherever the other is stated, and includes it."""
-    settles = strong.kind == "attracts all" and 0 not in (strong.point or ())
-    stronger = settles if weak.kind == "permanent" else strong.kind in _STRONGER.get(weak.kind, ())
-    return stronger and prover.implies(weak.condition, strong.condition)
+    if weak.kind == "permanent":
+        is_stronger = strong.kind == "attracts all" and 0 not in (strong.point or ())
+    else:
+        is_stronger = strong.kind in _STRONGER.get(weak.kind, ())
+    return is_stronger and prover.implies(weak.condition, strong.condition)
 
 
 class _Surveyor:
     """Tries each theorem under the conditions that the equilibria suggest."""
 
     def __init__(self, whole: Quadrant, found: list[GlobalResult]) -> None:
-        self.whole, self.found = whole, found
-        self.stars, self.under = stars(whole.model), cache(self._under)
+        self.whole = whole
+        self.found = found
+        self.stars = stars(whole.model)
+        self.quadrants: dict[tuple[Boolean, Point], Quadrant] = {(sp.true, ()): whole}
 
     def attempt(
-        self, kind: str, conditions: Iterable[Boolean], point: Point = (), search: Any = None
+        self, kind: str, conditions: Iterable[Boolean] = (sp.true,), point: Point = ()
     ) -> GlobalResult | None:
         """Record the theorem under the first of `conditions` that proves it."""
         for guess in conditions:
             with suppress(Undecided):
                 condition = self.short(guess)
-                q = self.under(condition, () if search else point)
-                return self.record(kind, point, condition, q.certify(search or _SEARCHES[kind]))
+                proof = self.under(condition, point).certify(_SEARCHES[kind])
+                return self.record(kind, point, condition, proof)
+        return None
+
+    def attempt_settling(self, guess: Boolean, point: Point) -> GlobalResult | None:
+        """Record that all starts tend to `point`, by a proof that needs no formula for it."""
+        with suppress(Undecided):
+            condition = self.short(guess)
+            proof = self.under(condition).certify(limit_sets.settles)
+            return self.record("attracts all", point, condition, proof)
         return None
 
     def record(
-        self, kind: str, point: Point, condition: Boolean, proof: Certificate
+        self, kind: str, point: Point, condition: Boolean, proof: Certificate, generic: bool = True
     ) -> GlobalResult:
-        result = GlobalResult(kind, point or None, condition, str(proof), proof=proof)
+        result = GlobalResult(kind, point or None, condition, str(proof), False, proof, generic)
         self.found.append(result)
         return result
 
@@ -135,7 +204,13 @@ class _Surveyor:
         is_simple = condition.is_Relational or condition.is_Atom
         return condition if is_simple else shortened(condition, self.whole.given)
 
-    def _under(self, condition: Boolean, point: Point = ()) -> Quadrant:
+    def under(self, condition: Boolean, point: Point = ()) -> Quadrant:
+        """The system under a condition, kept with the lemmas that are proved of it."""
+        if (condition, point) not in self.quadrants:
+            self.quadrants[condition, point] = self._narrowed(condition, point)
+        return self.quadrants[condition, point]
+
+    def _narrowed(self, condition: Boolean, point: Point) -> Quadrant:
         if length(condition) > LONGEST_CONDITION:
             raise Undecided("the condition is too long to be of use")
         # Where one alternative has a pole, a proof would pass over the others.
@@ -145,46 +220,41 @@ class _Surveyor:
         pieces = sp.And.make_args(condition)
         plain = sp.And(*(c for c in pieces if not c.has(sp.Eq, *self.stars)))
         if condition.has(*self.stars) or point == self.stars:
-            condition, point = condition & tie(self.whole.model, self.stars), self.stars
+            condition &= tie(self.whole.model, self.stars)
+            point = self.stars
         if point or plain != condition:
             return self.under(plain).where(condition, point)
-        return self.whole if condition is sp.true else self.whole.where(condition)
+        return self.whole.where(condition)
 
     def in_numbers(self, rests: Equilibria) -> None:
         """What the equilibria leave possible. A saddle-node on an axis may attract."""
-        feasible, always = [e for e in rests.points if e.feasible], [sp.true]
+        feasible = [e for e in rests.points if e.feasible]
         inside = [e for e in feasible if min(e.coordinates) > 0]
-        bounded = self.attempt("bounded", always)
-        repel = all(e.stability != ATTRACTING for e in inside)
-        if not (inside and repel and self.attempt("has cycle", always)):
-            self.attempt("no cycles", always)
+        bounded = self.attempt("bounded")
+        may_cycle = inside and all(e.stability != ATTRACTING for e in inside)
+        if not (may_cycle and self.attempt("has cycle")):
+            self.attempt("no cycles")
         if bounded and inside:
-            self.attempt("permanent", always)
+            self.attempt("permanent")
         if not bounded and not inside:
-            self.attempt("blows up", always)
+            self.attempt("blows up")
         for e in feasible:
             may_attract = e.stability != "unstable" or e.kind == "saddle-node"
-            if may_attract and e.kind != "center" and inside in ([], [e]):
-                settles = self.attempt(
-                    "attracts all", always * len(inside), e.point, limit_sets.settles
-                )
-                if not settles and (not inside or all(c.is_Rational for c in e.point)):
-                    self.attempt("attracts all", always, e.point)
+            if not may_attract or e.kind == "center" or inside not in ([], [e]):
+                continue
+            if inside and self.attempt_settling(sp.true, e.point):
+                continue
+            if not inside or all(c.is_Rational for c in e.point):
+                self.attempt("attracts all", point=e.point)
 
     def in_symbols(self, rests: GeneralEquilibria) -> None:
         """Try the conditions for an equilibrium to exist and be stable, and their opposites."""
-        stable = {
-            e.point: opened(e.exists & _condition(e))
-            for e in rests.points
-            if e.where is None
-            and e.stable in ("always", "conditional")
-            and (0 in e.point or has_no_root(e.point))
-        }
-        comparisons = _shortest_first(c for both in stable.values() for c in sp.And.make_args(both))
+        stable = {e.point: opened(e.exists & _condition(e)) for e in rests.points if _may_win(e)}
+        comparisons = _comparisons(stable.values())
         bounded = self.attempt("bounded", [sp.true, *comparisons])
         if not bounded or bounded.condition is not sp.true:
-            self.attempt("blows up", [sp.true, *(opposite(c) for c in comparisons)])
-        acyclic = self.attempt("no cycles", [sp.true])
+            self.attempt("blows up", [sp.true, *map(opposite, comparisons)])
+        acyclic = self.attempt("no cycles")
         settled = self.coexistence(rests, bool(acyclic))
         for point, condition in stable.items():
             if 0 in point or not settled:
@@ -195,41 +265,69 @@ class _Surveyor:
         """Permanence, the fate of all starts and Hopf points. Whether the starts settle."""
         inside = [e for e in rests.points if 0 not in e.point and e.exists is not sp.false]
         tests = {e.short.condition if e.short else _condition(e): e for e in inside}
-        stable = _shortest_first(c for test in tests for c in sp.And.make_args(test))
-        for test, e in {} if acyclic else tests.items():
-            self.hopf(sp.And.make_args(test), self.stars if e.short else e.point)
-        permanent = self.attempt("permanent", chain([sp.true], searches.may_coexist(self.whole)))
+        stable = _comparisons(tests)
         if not acyclic:
-            centers = [opened(e.exists) for e in inside if "center" in e.note]
-            repels = [permanent.condition & opposite(c) for c in stable if permanent]
-            self.attempt("has cycle", [*centers, *repels])
+            for test, e in tests.items():
+                self.hopf(sp.And.make_args(test), self.stars if e.short else e.point)
+        permanent = self.attempt("permanent", chain([sp.true], may_coexist(self.whole)))
+        if not acyclic:
+            cyclic = [opened(e.exists) for e in inside if "center" in e.note]
+            if permanent:
+                cyclic += [permanent.condition & opposite(c) for c in stable]
+            self.attempt("has cycle", cyclic)
         if not permanent:
             return False
-        lasting, point = permanent.condition, self.stars
-        for e in (e for e in inside if e.where is None and (not e.short or has_no_root(e.point))):
-            with suppress(Undecided):
-                q = self.under(lasting, e.point)
-                point = e.point if next(limit_sets.positive_rests(q), None) is q else point
-        conditions = [lasting if acyclic else sp.And(lasting, *stable)]
-        return bool(self.attempt("attracts all", conditions, point, limit_sets.settles))
+        lasting = permanent.condition
+        condition = lasting if acyclic else sp.And(lasting, *stable)
+        return bool(self.attempt_settling(condition, self.named_limit(inside, lasting)))
+
+    def named_limit(self, inside: list[GeneralEquilibrium], lasting: Boolean) -> Point:
+        """The formula of the equilibrium that is positive where the system is permanent, or x*."""
+        for e in reversed(inside):
+            if e.where is None and (not e.short or has_no_root(e.point)):
+                with suppress(Undecided):
+                    if is_positive_rest(self.under(lasting, e.point)):
+                        return e.point
+        return self.stars
 
     def hopf(self, stable: Sequence[Boolean], point: Point) -> None:
         """A Hopf point is where one condition of stability is a tie, and the others hold."""
-        model = self.whole.model
-        for edge in (c for c in _shortest_first(stable) if c.is_Relational):
+        for edge in _comparisons(stable):
+            if not edge.is_Relational:
+                continue
             others = [*(c for c in stable if c != edge), signs(point, sp.Gt)]
             condition = sp.Eq(edge.lhs, edge.rhs) & self.short(sp.And(*others))
-            for mu in sorted(model.parameters, key=lambda p: (p != edge.lhs, not edge.has(p)))[:2]:
+            parameters = self.whole.model.parameters
+            likeliest = sorted(parameters, key=lambda p: (p != edge.lhs, not edge.has(p)))
+            for mu in likeliest[:HOPF_PARAMETERS]:
                 with suppress(Undecided):
-                    q = self.under(condition, point)
-                    crossing = Crossing(model, mu, mu, "hopf", generic=False)
-                    self.record("hopf", point, condition, q.certify(crossing.prove))
+                    self.crossing(mu, condition, point)
                     return
+
+    def crossing(self, mu: sp.Symbol, condition: Boolean, point: Point) -> None:
+        """Record that the eigenvalues cross as `mu` varies: a Hopf bifurcation, if a cycle is shown
+        to be born. At a center none is, and nothing is recorded."""
+        q = self.under(condition, point)
+        crossing = Crossing(self.whole.model, mu, mu, "hopf", generic=False)
+        crosses = q.certify(crossing.prove)
+        try:
+            self.record("hopf", point, condition, q.certify(replace(crossing, generic=True).prove))
+        except Undecided:
+            if not center_reason(q.model, q.point):
+                self.record("hopf", point, condition, crosses, generic=False)
+
+
+def _may_win(e: GeneralEquilibrium) -> bool:
+    """Whether it can be stable, and has a formula that a proof can use."""
+    is_plain = e.where is None and (0 in e.point or has_no_root(e.point))
+    return is_plain and e.stable in ("always", "conditional")
 
 
 def _condition(e: GeneralEquilibrium) -> Boolean:
     return sp.true if e.condition is None else e.condition
 
 
-def _shortest_first(comparisons: Iterable[Boolean]) -> list[Boolean]:
-    return sorted(set(comparisons) - {sp.true}, key=lambda c: (length(c), str(c)))
+def _comparisons(conditions: Iterable[Boolean]) -> list[Boolean]:
+    """All that the conditions join with "and", the shortest first."""
+    pieces = {piece for condition in conditions for piece in sp.And.make_args(condition)}
+    return sorted(pieces - {sp.true}, key=lambda c: (length(c), str(c)))

@@ -1,0 +1,123 @@
+"""Sets of values that meet a claim's hypotheses, and what the equilibria there say of it."""
+
+import random
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from ..engine.algebra.balls import is_real_number
+from ..engine.algebra.numeric import vectorize
+from ..engine.solver import prover
+from ..engine.solver.prover import Values
+from ..engine.theorems import rivals
+from ..engine.theorems.interior import solved
+from .parts import Theorem
+
+DRAWS = 4000  # of which the hypotheses may keep few
+NEGATIVE_SHARE = 0.2  # of the values of a symbol that has no declared sign
+# Round values make a counterexample that can be checked by hand. They often meet a tie, so others
+# follow: two digits, from 1/20 to 20.
+ROUND = [sp.Rational(n) for n in (1, 2, "1/2", 3, "1/3", 4, "1/4", 5, "1/5", 10, "1/10")]
+UNEVEN = [sp.Rational(f"{number:.2g}") for number in np.geomspace(0.05, 20, 97)]
+
+
+@dataclass(frozen=True)
+class GlobalTheorem(Theorem):
+    """A theorem about all positive starts, which the equilibria at some values can contradict."""
+
+    objection: rivals.Objection = lambda rests, values: ""
+    mentions: tuple[sp.Expr, ...] = ()  # further formulas whose symbols need values
+
+    @property
+    def symbols(self) -> set[sp.Symbol]:
+        formulas = sp.Tuple(*self.model.parameters, *self.point, *self.mentions)
+        return set(formulas.free_symbols) - set(self.model.species)
+
+    def explain(self, values: Mapping[sp.Symbol, sp.Expr]) -> str:
+        """What contradicts the theorem at these values, if an equilibrium does."""
+        if not self.symbols <= values.keys() or not _has_formulas(self):
+            return ""
+        [rests] = rivals.searched(self.model, [values])
+        return Sample(self, dict(values), sp.true, rests).refutation()
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One set of values, and the equilibria that a search found there."""
+
+    theorem: GlobalTheorem
+    values: Values
+    free: Boolean  # the equations that fix these values, together with the hypotheses
+    rests: list[rivals.Rest]
+
+    @cached_property
+    def is_suspect(self) -> bool:
+        """Whether the theorem looks false here."""
+        return bool(self.theorem.objection(self.rests, self.values))
+
+    def refutation(self) -> str:
+        """Why it is false here, with every equilibrium that is named proved to be one; or ""."""
+        if not self.is_suspect:
+            return ""
+        return rivals.confirmed(self.theorem.model, self.values, self.rests, self.theorem.objection)
+
+
+def samples(theorem: GlobalTheorem, given: Boolean, count: int) -> list[Sample]:
+    """Up to `count` seeded samples that seem to satisfy `given`: round values first, then others.
+
+    Equations in `given` are solved for some of the symbols. If one cannot be, there are none.
+    """
+    if not _has_formulas(theorem):
+        return []
+    rest, formulas = solved(given, theorem.point)
+    free = list(sp.ordered((theorem.symbols | given.free_symbols) - formulas.keys()))
+    simple = sorted(_draw(free, ROUND, rest, count // 2), key=_complexity)
+    rows = dict.fromkeys([*simple, *_draw(free, UNEVEN, rest, count - len(simple))])
+    found = []
+    for row in rows:
+        chosen = dict(zip(free, row))
+        values = chosen | {s: sp.S(formula.xreplace(chosen)) for s, formula in formulas.items()}
+        if all(is_real_number(values[s]) for s in formulas):
+            found.append(
+                (values, sp.And(*(sp.Eq(*pair, evaluate=False) for pair in chosen.items())))
+            )
+    if not found:
+        return []
+    rests = rivals.searched(theorem.model, [values for values, _ in found])
+    return [Sample(theorem, values, pins, seen) for (values, pins), seen in zip(found, rests)]
+
+
+def _has_formulas(theorem: Theorem) -> bool:
+    return not sp.Tuple(*theorem.model.rates).atoms(AppliedUndef, sp.CRootOf)
+
+
+def _complexity(row: Iterable[sp.Rational]) -> int:
+    return sum(abs(number.p) + number.q for number in row)
+
+
+def _draw(
+    symbols: list[sp.Symbol], numbers: list[sp.Rational], given: Boolean, count: int
+) -> list[tuple[sp.Rational, ...]]:
+    """Distinct rows of values for the symbols, at which `given` is true in floating point."""
+    if not symbols:
+        return [()]
+    chance = random.Random(0)
+    columns = []
+    for symbol in symbols:
+        admitted = [n for n in (*numbers, *(-n for n in numbers)) if prover.admits(symbol, n)]
+        if not admitted:
+            return []
+        weights = [1 - NEGATIVE_SHARE if n > 0 else NEGATIVE_SHARE for n in admitted]
+        columns.append(chance.choices(admitted, weights, k=DRAWS))
+    table = np.array([[n.p / n.q for n in column] for column in columns])
+    plain = [
+        c for c in sp.And.make_args(given) if not c.has(prover.ForAll, AppliedUndef, sp.CRootOf)
+    ]
+    met = vectorize(symbols, [*plain, sp.true])(*table).all(axis=0)
+    rows = (row for row, is_met in zip(zip(*columns), met) if is_met)
+    return list(dict.fromkeys(rows))[:count]
