@@ -117,6 +117,12 @@ def require_short(length: int, limit: int = MAX_LENGTH, what: str = "The equatio
         raise InputError(f"{what} past the limit of {limit} characters.")
 
 
+def rewrite(text: str, rules: dict[str, str]) -> str:
+    for pattern, replacement in rules.items():
+        text = re.sub(pattern, replacement, text)
+    return text
+
+
 def statements(source: Source) -> list[Statement]:
     """Each left-hand side with what follows it, up to the next. Exactly two must be rates."""
     text = source.text
