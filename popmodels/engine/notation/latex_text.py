@@ -18,7 +18,9 @@ _STYLED = (
     rf"(?P<letter>\\{GREEK}|[A-Za-z])(?(inner)\s*\}})(?(outer)\}}(?=\s*_))"
     r"(?=(?P<subscript>_\{?\w)|)"
 )
+# A word such as \mathrm{prey}, or else any command and whether a [ follows it.
 _COMMAND = r"\\(?:(?:mathrm|mathit|text(?:rm|it|bf)?|operatorname)\s*\{(\w+)\}|([A-Za-z]+)(\[?))"
+# Formulas, displayed or in a line of prose, and the marks around them.
 _ENVIRONMENT = r"\{(?:equation|align|eqnarray|gather|multline)\*?\}"
 _DISPLAYED = rf"\$\$.*?\$\$|(?<!\\)\\\[.*?\\\]|\\begin{_ENVIRONMENT}.*?\\end{_ENVIRONMENT}"
 FORMULA = rf"(?s)({_DISPLAYED}|\$.*?\$|\\\(.*?\\\))"
@@ -28,8 +30,10 @@ _EQUALS = r"(?<![<>!])="
 _INEQUALITY = rf"(?=.*[<>∈])(?:[^\\]|\\(?:{GREEK}|{_TYPEFACE}|d?frac|left|right|[,; ]))*+"
 _STIPULATES = r"(?is)(?!.*\b(?:if|when|unless)\b)[\W\d]*+(?:(?:where|with|here|and)\b.*)?"
 _GROUP = r"((?:[^{}]|\{[^{}]*+\})*)"  # what braces hold, with one more level inside
+# These are applied in their order.
 _LATEX = {
     r"(?m)^[ \t]*+\{\\displaystyle(.*=.*)\}[ \t.,]*$": r"\1",  # as copied from Wikipedia
+    # Layout: environments, line breaks, equations' numbers and wide spaces.
     r"\\(?:tag\*?|label|begin\{(?:array|alignat\*?|alignedat)\}|begin|end)\s*\{[^{}]*\}": " ",
     r"\\(?:equiv|triangleq|coloneqq?|eqq?colon)(?![A-Za-z])": "=",
     r"\\\\(?:\[[^\]]*\])?": "\n",
@@ -38,6 +42,7 @@ _LATEX = {
     rf"\\(?:under|over)brace\s*\{{{_GROUP}\}}\s*[_^]\s*\{{{_GROUP}\}}": r" \1 ",
     # A brace that gathers the equations has no partner, or an invisible one.
     r"(?s)\\left\s*(?:\\\{|\.)([^=]*+=.*)\\right\s*(?:\\\}|\.)": r"\1",
+    # Brackets, narrow spaces and operators.
     r"\\left\s*\|": " abs(",
     r"\\right\s*\|": ")",
     r"\\(?:left|right|[Bb]igg?[lr]?|(?:display|text)style|nonumber|notag)(?![A-Za-z])": " ",
@@ -46,12 +51,15 @@ _LATEX = {
     r"\\\}": ")",
     r"\\(?:cdot|times)(?![A-Za-z])": "*",
     r"\\[dtc]frac": r"\\frac",
+    # \frac12 has no braces.
     r"\\frac\s*(\w)": r"\\frac{\1}",
     r"(\\frac\{\w\})\s*(\w)": r"\1{\2}",
+    # Upright letters and words.
     r"\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\}|\\(?:mathrm d|partial)": "d",
     r"\\mathrm\s*\{e\}(?=\^)": " exp(1)",
     r"\\(?:text|mbox)\s*\{\s*(where|with|and|for(?: all)?)\s*\}": r" \1 ",
     r"\\(?:text(?:rm|it|bf)?|mbox|mathrm)\s*\{([^{}]*[ (:][^{}]*)\}": r"\t\1 ",  # words, not a name
+    # Subscripts and derivatives: \dot x_1 becomes x1', and K_{m} becomes K_m.
     r"\s+_": "_",
     r"_(\{)?\\(?:mathrm|text|rm) *\{(\w+)\}(?(1)\})": r"_{\2}",
     r"\^\s*(?:\\prime|\{\s*\\prime\s*\})": "'",
@@ -59,6 +67,7 @@ _LATEX = {
     r"'(_(?:\{[^{}]*\}|\w))": r"\1'",
     r"_\s*(?:\{\s*([0-9]+),?([0-9]*)\s*\}|([0-9]+))": r"\1\2\3 ",
     r"_\s*(?:\{\s*\\?(\w+)\s*\}|\\([A-Za-z]+)|(\w))": r"_\1\2\3 ",
+    # {a \over b} is a fraction, and \frac{dx}{dt} before = is a left-hand side.
     rf"\{{{_GROUP}\\over\b{_GROUP}\}}": r"\\frac{\1}{\2}",
     r"\\frac\s*\{\s*(d[^{}]*)\}\s*\{\s*d\s*(t|\\tau|τ)\s*\}(?=[^=+\-]{0,20}=)": r" \1/d\2 ",
     r"\{([^{}=]*(?:'|/d\\?\w+) *)\}(?= *=)": r"\1",  # braces around a left-hand side
@@ -68,6 +77,7 @@ _LATEX = {
 
 
 def from_latex(text: str, notes: list[str]) -> str:
+    """The formulas of a passage in the plain notation. What is left out goes into `notes`."""
     text = re.sub(r"(?<!\\)%.*", "", text)
     text = _formulas(text, notes)
     text = re.sub(_STYLED, _in_plain_type, text)

@@ -118,6 +118,7 @@ def require_short(length: int, limit: int = MAX_LENGTH, what: str = "The equatio
 
 
 def rewrite(text: str, rules: dict[str, str]) -> str:
+    """Replace each pattern of `rules` in turn."""
     for pattern, replacement in rules.items():
         text = re.sub(pattern, replacement, text)
     return text

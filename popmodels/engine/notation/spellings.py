@@ -26,6 +26,7 @@ _COMMENT = (
     r"#.*|\(\*.{0,200}?\*\)|^[ \t]*+```.*"
     r"|(?:^|(?<=[;,\\$]))[ \t]*+(?:%|//).*|%(?= ?[^\W\d]{3}).*"
 )
+# What only a whole program has.
 _PROGRAM = (
     r"^\s*+(?:def|function|model|import) +\w+ *[^\s*/^+-]|<- *function|^\s*+return\b|NDSolve|@\("
 )
@@ -48,19 +49,23 @@ _COMPARISONS = {
     r"\\infty(?![A-Za-z])": "∞",
     r"(\(0\) *= *[\w.{}\\]+) *>=? *0(?![\w.])": r"\1",  # x(0) = x0 > 0
 }
+# a, b ∈ (0, 1]
 _INTERVAL = rf"((?:\\?{NAME} *, *)*\\?{NAME}) *∈ *([(\[])([^,;\n]+),([^,;\n]+?)([)\]])"
 _PLAIN = {
     r"(?:\\|\.\.\.)[ \t]*\n": " ",  # a continued line
     r"[≡≜≔≕]": "=",
     r"(?<=\w )\.(?=[-+=] )|(?<=\) )\.(?=[-+] )": "",  # Julia's .+ and .=
     r"\b(exp|log|sqrt|abs|tanh|min|max)\.\(": r"\1(",
+    # MATLAB's .* and Python's np.exp.
     r"\.(?=[*/^])|\b(?:np|numpy|math)\.": "",
+    # Modelica's declarations.
     r"(?m)\b(?:parameter|constant) +Real\b|^[ \t]*(?:initial +)?equation[ \t]*$": "",
     r'"[^"\n]*+"(?= *;)': "",  # Modelica's description
     r"(?m)^[ \t]*+\w+ *<- *c\((\w+ *=.*)\)": r"\1",  # R's named values
     r"(?s)\A\s*\{(?![^={]*\})([^=]*+=.*)\}[\s;]*\Z": r"\1",  # a list of equations
+    # "where K = 4" and "with m < 1" begin statements of their own.
     r"(?<![\w*/^+-])(?:where|with|and)\s+(?=[^\s=]+ *=)": "\n",
-    r"< *\+?∞": "",
+    r"< *\+?∞": "",  # which bounds nothing
     rf"(?:,|\t|  ) *\(([^()=;\n]*{RELATION}[^();\n]*)\)": r", \1 ",  # as in: (0 < m < 1)
     rf"(?:, *|(?<![\w*/^+-]))(?:where|with|and|for(?: all)?)\s+(?=[^=;\n]*{RELATION})": ",",
     rf"({LETTER})\u0307([0-9_]*)": r"\1\2'",  # a dot above
