@@ -6,36 +6,53 @@ from typing import Any
 
 import sympy as sp
 
+from ..algebra.starred import stem
 from ..model.model import Model
 from ..solver.prover import implies
 
 
 def named_brackets(model: Model) -> tuple[Model, dict[sp.Symbol, sp.Expr]]:
-    """The model with a symbol for each bracket that holds every use of some parameter."""
+    """The model with a symbol for each bracket that holds every use of some parameter.
+
+    A parameter such as K_star gets another name too, so that it does not pass for a coordinate.
+    """
     brackets: dict[sp.Symbol, sp.Expr] = {}
-    for bracket in sp.ordered(sp.Tuple(*model.rates).atoms(sp.Add)):
-        own = [p for p in model.parameters if bracket.diff(p) in (1, -1)]
-        for p in own if bracket.free_symbols <= {*model.parameters} - {*brackets} else ():
-            positive = implies(model.restrictions, bracket > 0)
-            name = sp.Symbol(f"({bracket})", **{"positive" if positive else "real": True})
-            solved = p + (name - bracket) * bracket.diff(p)
-            rates = sp.Tuple(*model.rates).xreplace({p: solved})
-            if rates.count(name) == sp.Tuple(*model.rates).count(bracket):
-                restrictions = model.restrictions.xreplace({p: solved}) & (solved > 0)
-                model, brackets[name] = (
-                    Model(model.species, rates, restrictions=restrictions),
-                    bracket,
-                )
-                break
+    sums = sp.ordered(sp.Tuple(*model.rates).atoms(sp.Add))
+    for bracket in [*sums, *filter(stem, model.parameters)]:
+        if not bracket.free_symbols <= set(model.parameters):
+            continue
+        if named := _named(model, bracket):
+            model, name = named
+            brackets[name] = bracket
     return model, brackets
+
+
+def _named(model: Model, bracket: sp.Expr) -> tuple[Model, sp.Symbol] | None:
+    """The model with the bracket's name in place of a parameter, if one occurs only there."""
+    terms = [p for p in model.parameters if bracket.diff(p) in (1, -1)]
+    if not terms:
+        return None
+    if implies(model.restrictions, bracket > 0):
+        name = sp.Symbol(f"({bracket})", positive=True)
+    else:
+        name = sp.Symbol(f"({bracket})", real=True)
+    rates = sp.Tuple(*model.rates)
+    for parameter in terms:
+        solved = parameter + (name - bracket) * bracket.diff(parameter)
+        renamed = rates.xreplace({parameter: solved})
+        if renamed.count(name) == rates.count(bracket):
+            restrictions = model.restrictions.xreplace({parameter: solved})
+            if parameter.is_positive:
+                restrictions &= solved > 0
+            return Model(model.species, renamed, restrictions=restrictions), name
+    return None
 
 
 def put_in(thing: Any, formulas: Mapping[Any, sp.Expr]) -> Any:
     """A result or a formula, with `formulas` for their symbols. No comparison is evaluated."""
     if is_dataclass(thing) and not isinstance(thing, type):
-        return replace(
-            thing, **{f.name: put_in(getattr(thing, f.name), formulas) for f in fields(thing)}
-        )
+        parts = {field.name: getattr(thing, field.name) for field in fields(thing)}
+        return replace(thing, **{name: put_in(part, formulas) for name, part in parts.items()})
     if isinstance(thing, tuple):
         return tuple(put_in(part, formulas) for part in thing)
     if isinstance(thing, sp.And | sp.Or):

@@ -1,6 +1,6 @@
 """A condition in its shortest comparisons, as in "a < 1 and b < 1, or a > 1 and b > 1"."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import combinations
@@ -13,7 +13,7 @@ from sympy.logic.boolalg import Boolean
 from ..algebra.expressions import Undecided, denominators
 from ..algebra.polynomials import Ring, factor
 from ..solver.prover import implies, nonzero
-from .inequalities import fixed_sign, length, readable
+from .inequalities import fixed_sign, is_never_negative, length, readable
 
 MOST_FACTORS = 7  # of unknown sign; each one doubles the questions to Z3
 Cell = frozenset[tuple[sp.Expr, int]]  # some factors, each with a sign
@@ -35,25 +35,41 @@ class Cases:
         for new in factors:
             wider = (cell | {(new, side)} for cell in cells for side in (1, -1))
             cells = [cell for cell in wider if not implies(given, ~_as_formula(cell, _positive))]
-        self.signs = {
-            cell: [known * prod(dict(cell)[f] for f in unknown) for known, unknown in products]
-            for cell in cells
-        }
+        self.signs = {cell: [_sign_in(cell, *product) for product in products] for cell in cells}
 
     def where(self, holds: Callable[[list[int]], object]) -> Boolean:
-        """A short condition that is true in just the cases whose signs satisfy `holds`."""
+        """A short condition that is true in just the cases whose signs satisfy `holds`.
+
+        Its alternatives are chosen in turn: each covers as many of the cases left as any can.
+        """
         left = [cell for cell, signs in self.signs.items() if holds(signs)]
-        false = self.signs.keys() - set(left)
-        parts = (combinations(sp.ordered(cell), n) for cell in left for n in range(len(cell) + 1))
-        safe = [c for part in parts for c in map(frozenset, part) if not any(c <= f for f in false)]
-        chosen, lengths = [], {f: length(f) for cell in left for f, _ in cell}
+        excluded = self.signs.keys() - set(left)
+        parts = (part for cell in left for part in _parts(cell))
+        safe = [part for part in parts if not any(part <= cell for cell in excluded)]
+        lengths = {base: length(base) for cell in left for base, _ in cell}
+
+        def cost(part: Cell) -> tuple[int, int]:
+            covered = sum(part <= cell for cell in left)
+            return -covered, sum(lengths[base] for base, _ in part)
+
+        alternatives = []
         while left:
-            best = min(
-                safe, key=lambda c: (-sum(map(c.issubset, left)), sum(lengths[f] for f, _ in c))
-            )
-            chosen.append(_as_formula(best, readable))
+            best = min(safe, key=cost)
+            alternatives.append(_as_formula(best, readable))
             left = [cell for cell in left if not best <= cell]
-        return sp.Or(*chosen)
+        return sp.Or(*alternatives)
+
+
+def _parts(cell: Cell) -> Iterator[Cell]:
+    """Every subset of a cell, the smallest first."""
+    members = list(sp.ordered(cell))
+    for size in range(len(members) + 1):
+        yield from map(frozenset, combinations(members, size))
+
+
+def _sign_in(cell: Cell, known: int, unknown: list[sp.Expr]) -> int:
+    sides = dict(cell)
+    return known * prod(sides[base] for base in unknown)
 
 
 def _unknown_factors(quantity: sp.Expr) -> tuple[int, list[sp.Expr]]:
@@ -62,9 +78,14 @@ def _unknown_factors(quantity: sp.Expr) -> tuple[int, list[sp.Expr]]:
     quantity = sp.Mul(*(part.args[0] - 1 if part.func is sp.log else part for part in parts))
     ring = Ring(quantity)
     number, powers = ring.factors(*ring.quotient(quantity))
-    odd = {base: fixed_sign(base) for base, exponent in powers.items() if exponent % 2}
-    known = prod(filter(None, odd.values()), start=int(sp.sign(number)))
-    return known, [base for base, side in odd.items() if not side]
+    known = int(sp.sign(number))
+    unknown = []
+    for base in (base for base, exponent in powers.items() if exponent % 2):
+        if side := fixed_sign(base):
+            known *= side
+        else:
+            unknown.append(base)
+    return known, unknown
 
 
 def _positive(quantity: sp.Expr) -> Boolean:
@@ -93,7 +114,8 @@ def shortened(formula: Boolean, given: Boolean = sp.true) -> Boolean:
     short = off_ties(formula, given)
     closed = swapped(short, {sp.Gt: sp.Ge, sp.Lt: sp.Le})
     poles = [nonzero(d) for d in denominators(formula) if not implies(given & closed, nonzero(d))]
-    for candidate in dict.fromkeys([closed, short] if formula.has(sp.Ge) else [short, closed]):
+    likelier_first = [closed, short] if formula.has(sp.Ge) else [short, closed]
+    for candidate in likelier_first:
         if implies(given, sp.Equivalent(candidate, formula)):
             return sp.And(candidate, *poles)
     return formula
@@ -101,11 +123,7 @@ def shortened(formula: Boolean, given: Boolean = sp.true) -> Boolean:
 
 def signs(quantities: Sequence[sp.Expr], compare: type, given: Boolean = sp.true) -> Boolean:
     """That each quantity compares so with zero, `shortened`."""
-    unsure = (
-        factor(q)
-        for q in quantities
-        if not (q.is_nonnegative or (q.is_Pow and not q.exp.is_integer))
-    )
+    unsure = (factor(q) for q in quantities if not is_never_negative(q))
     return shortened(sp.And(*(compare(q, 0, evaluate=False) for q in unsure)), given)
 
 
