@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 import sympy as sp
+from helpers import positive
 
 import popmodels as pm
 from popmodels.engine.algebra.typeset import plain
@@ -219,3 +220,68 @@ def test_an_equation_without_a_formula_is_left_without_a_search():
     found = pm.general_equilibria(pm.read_model(text))
     assert [str(e.point) for e in found.points] == ["(K, 0)"]
     assert not found.partial and not found.complete
+
+
+@pytest.mark.parametrize(
+    ("predator", "bound"),
+    [("b*x^q*x*y", "b*K^(q + 1)"), ("b*exp(-m*u)*x*y*exp(-c*x)", "b*K*exp(-m*u - c*K)")],
+)
+def test_a_condition_keeps_two_powers_of_one_base(predator, bound):
+    found = general(f"x' = x*(1 - x/K) - x*y; y' = {predator} - d*y")
+    [e] = [e for e in found.points if as_text(e.point) == "(K, 0)"]
+    expected = positive(f"x' = d - {bound}; y' = y").rates[0]
+    assert sp.expand(e.condition.gts - e.condition.lts - expected) == 0
+
+
+def test_an_attack_rate_with_a_power_has_a_short_condition():
+    found = general("x' = r*x*(1 - x/K) - a*x^q*x*y; y' = b*x^q*x*y - d*y")
+    assert [e.stable for e in found.points[-2:]] == ["conditional", "always"]
+
+
+def test_a_survival_factor_within_an_exponent_does_not_fill_the_memory():
+    found = general("x' = b*x*exp(-c*x) - d*x - a*x*y; y' = k*exp(-m*u)*x*y - n*y")
+    assert [e.stable for e in found.points] == ["conditional", "conditional", "always"]
+
+
+@pytest.mark.parametrize(
+    ("restriction", "origin"),
+    [
+        ("-1 < m < 1", "m > 0"),
+        ("-d < m", "m > 0"),
+        ("m^2 < 1", "m > 0"),
+        ("m < 1", None),
+        ("0 < m < 1", None),
+        ("m > -1; m > 1/4", None),
+        ("m + d > 1", None),
+    ],
+)
+def test_only_a_negative_lower_bound_lets_a_parameter_be_negative(restriction, origin):
+    found = general(f"x' = x*(1 - x)*(x - m) - x*y; y' = y*(x - d); {restriction}")
+    assert found.to_json()["equilibria"][0]["condition"] == origin
+    assert [p.name for p in found.signless] == (["m"] if origin else [])
+
+
+def test_a_bracket_does_not_narrow_a_parameter_that_may_be_negative():
+    found = general("x' = x*(a*(1 - m) - a - x); y' = -y; -1 < m < 1")
+    assert found.points[0].stable == "conditional" and not found.withdrawn
+
+
+@pytest.mark.parametrize("name", ["d_starve", "d_star", "x_star", "z"])
+def test_a_parameters_name_does_not_change_a_condition(name):
+    text = "x' = x*(1 - x/K) - x*y/(h + x); y' = b*x*y/(h + x) - {}*y"
+    usual, renamed = general(text.format("d")), general(text.format(name))
+    names = {sp.Symbol(name, positive=True): sp.Symbol("d", positive=True)}
+    assert renamed.points[1].condition.xreplace(names) == usual.points[1].condition
+    assert not set(renamed.points[-1].short.point) & set(names)
+    assert not renamed.withdrawn
+
+
+def test_a_species_may_be_called_a_star():
+    text = "sea_star' = sea_star*(1 - sea_star/K) - sea_star*N_starved/(h + sea_star)"
+    text += "; N_starved' = N_starved*(b*sea_star/(h + sea_star) - d)"
+    assert "- stable: if K < h + 2 sea_star*" in lines(text)
+    assert r"\ast" not in pm.read_model(text)._repr_latex_()
+
+
+def test_a_center_is_marked():
+    assert [e.center for e in general("x' = x*(a - y); y' = y*(x - b)").points] == [False, True]

@@ -15,7 +15,8 @@ from popmodels.engine.algebra.balls import enclose, precision
 from popmodels.engine.algebra.intervals import bounds
 from popmodels.engine.algebra.polynomials import cancel, factor, vanishes
 from popmodels.engine.conditions.comparisons import off_ties, shortened
-from popmodels.engine.conditions.inequalities import Constraints, fixed_sign, readable, tidy
+from popmodels.engine.conditions.inequalities import fixed_sign, readable, tidy
+from popmodels.engine.conditions.reduction import Constraints
 
 pytestmark = pytest.mark.usefixtures("many_digits")
 a, b, q = sp.symbols("a b q", positive=True)
