@@ -25,7 +25,7 @@ dependencies:
   - openpyxl>=3.1
   - papermill>=2.6
   - pygments>=2.18
-  - python-flint>=0.7
+  - python-flint>=0.8
   - rich>=13
   - scipy>=1.17
   - sympy>=1.14
