@@ -24,6 +24,7 @@ dependencies:
   - numpy>=2
   - openpyxl>=3.1
   - papermill>=2.6
+  - pillow>=10
   - pygments>=2.18
   - python-flint>=0.8
   - rich>=13
