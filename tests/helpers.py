@@ -1,5 +1,6 @@
 """What several test modules share."""
 
+import lzma
 import os
 import subprocess
 import sys
@@ -16,7 +17,9 @@ from popmodels.cli import main
 from popmodels.commands.report.results import read_result
 from popmodels.engine.conditions.general import with_positive_parameters
 
-ROOT, BIN = Path(__file__).resolve().parents[1], Path(sys.executable).parent
+ROOT = Path(__file__).resolve().parents[1]
+BIN = Path(sys.executable).parent
+RELEASES = ["505e483", "5693bfc", "91252d7"]
 NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
 ENVIRONMENT = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
 
@@ -24,6 +27,14 @@ ENVIRONMENT = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
 @cache
 def committed(name):
     return read_result(ROOT / "notebooks" / f"{name}.ipynb")
+
+
+def released_claims(release, folder):
+    """Put a release's claims.json, byte for byte, into `folder`."""
+    packed = ROOT / "tests/released/notebooks" / release / "claims.json.xz"
+    path = folder / f"{release}.json"
+    path.write_bytes(lzma.decompress(packed.read_bytes()))
+    return path
 
 
 def positive(text):
