@@ -15,7 +15,6 @@ from typing import Any
 
 import click
 
-from .commands.terminal import print_table
 from .engine.model.catalog import CATALOG
 from .engine.model.values import InputError
 from .notebook import FORMATS
@@ -55,8 +54,8 @@ class _Commands(click.Group):
 @click.version_option(package_name="popmodels")
 def main() -> None:
     """Reproduce five papers on two-species population models, or analyze your own model."""
-    # Importing SymPy and SciPy makes a great many objects and no garbage. Searching them for
-    # some, as they load and again at exit, would take a fifth of a short command's time.
+    # Importing SymPy makes a great many objects and no garbage. Searching them for some costs a
+    # short `analyze` a twentieth of its time as they load, and a sixth at exit.
     gc.set_threshold(OBJECTS_PER_COLLECTION)
     atexit.register(gc.freeze)
 
@@ -70,8 +69,9 @@ def _collect(_: Any, __: Any, pairs: Iterable[tuple[str, str]]) -> dict[str, str
 
 
 def _picture(_: Any, __: Any, path: Path | None) -> Path | None:
-    if path and path.suffix.lower()[1:] not in FORMATS:
-        raise InputError(f"--plot {path}: the name must end in .{', .'.join(FORMATS)}.")
+    endings = [f".{form}" for form in FORMATS]
+    if path and path.suffix.lower() not in endings:
+        raise InputError(f"--plot {path}: the name must end in {', '.join(endings)}.")
     return path
 
 
@@ -98,11 +98,17 @@ _workers = click.option(
     help="The folder for the results.",
 )
 @click.option(
-    "--update", is_flag=True, help="Also rewrite the checkout's notebooks, figures and errata page."
+    "--check", type=FILE, help="Fail if the verdicts differ from this earlier claims.json."
+)
+@click.option("--accept", type=FILE, help="Record the verdicts in this file, for --check.")
+@click.option(
+    "--update",
+    is_flag=True,
+    help="Also rewrite the notebooks themselves, their figures and the errata page.",
 )
 @click.option(
     "--format",
-    "form",
+    "figure_format",
     type=click.Choice(FORMATS),
     default="png",
     help="A format for the figures, besides PNG.",
@@ -113,45 +119,35 @@ _workers = click.option(
     help="A folder of notebooks to run in place of ours.",
 )
 @_workers
-def reproduce_command(
-    names: Sequence[str],
-    out: Path,
-    update: bool,
-    form: str,
-    notebooks: Path | None,
-    workers: int | None,
-) -> None:
+def reproduce_command(**options: Any) -> None:
     """Run the notebooks, or those named, and write the verdicts, figures and report.
 
-    The exit status is 1 if a notebook fails or a claim is undecided. An erratum is no failure.
-    """
-    from .commands.report.reproduce import default_notebooks, reproduce
-    from .notebook.cards import SIGNS
+    It runs ./notebooks in a checkout, and wherever `popmodels new` has started one. Elsewhere it
+    runs the notebooks installed with popmodels.
 
-    results, errors = reproduce(names, notebooks or default_notebooks(), out, update, form, workers)
-    counts = {r.name: Counter(r.tally) for r in results if r.paper}
-    if len(counts) > 1:
-        counts["all"] = sum(counts.values(), Counter())
-    rows = [[name, *(str(count[v]) for v in SIGNS)] for name, count in counts.items()]
-    places = {
-        "Report": "index.html",
-        "Verdicts": "claims.json",
-        "Figures": "figures",
-        "Notebooks": "notebooks",
-    }
-    print_table(
-        ["Notebook", *map(str.capitalize, SIGNS)],
-        rows,
-        (f"{k + ':':<11}{out / v}" for k, v in places.items()),
-    )
-    problems = [f"{name} failed: {error}" for name, error in errors.items()]
-    if errors:
-        problems.append(f"Earlier results are kept. Failed runs are in {out / 'failed'}.")
-    for record in (record for r in results for record in r.claims + r.findings):
-        if record["verdict"] == "undecided":
-            problems.append(f"{record['paper']}: {record['id']} is undecided: {record['evidence']}")
-    if problems:
-        sys.exit("\n".join(problems))
+    The exit status is 1 if a notebook fails, a claim is undecided, or --check finds a difference.
+    An erratum is no failure.
+    """
+    from .commands.report.request import Request
+
+    if problems := Request(**options).carry_out():
+        click.echo("\n".join(problems), err=True)
+        sys.exit(1)
+
+
+@main.command("new")
+@click.argument("name")
+@click.option(
+    "--from",
+    "original",
+    metavar="NOTEBOOK",
+    help="Copy this notebook of ours, such as kamrujjaman_competition or your_model.",
+)
+def new_command(name: str, original: str | None) -> None:
+    """Start notebooks/NAME.ipynb: a small paper to edit. No file is overwritten."""
+    from .commands.new import start_notebook
+
+    start_notebook(name, original)
 
 
 @main.command("analyze", epilog=MODELS)
@@ -162,7 +158,7 @@ def reproduce_command(
     nargs=3,
     multiple=True,
     metavar="NAME LOW HIGH",
-    help="Find the bifurcations in this range of one parameter.",
+    help="Find the bifurcations in this range of a parameter. Give it twice for the plane of two.",
 )
 @click.option(
     "--plot", type=FILE, callback=_picture, help="Save the phase portrait as .png, .svg or .pdf."

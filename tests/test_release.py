@@ -6,12 +6,11 @@ import re
 import shutil
 
 import pytest
-from helpers import ROOT, cli, run
+from helpers import RELEASES, ROOT, cli, released_claims, run
 from released.interface import describe
 
 from popmodels.cli import main
 
-RELEASES = ["505e483", "5693bfc", "91252d7"]
 COMPETITION = ["competition", *"-p r1 1 -p r2 1 -p beta 1/2 -p u0 2 -p w0 2".split()]  # noqa: SIM905
 PREDATION = ["x' = r*x*(1 - x/K) - a*x*y; y' = b*x*y - d*y"]
 PREDATION += "-p r 1 -p a 0.5 -p b 1 -p x0 1 -p y0 1 -p t_end 200".split()  # noqa: SIM905
@@ -84,11 +83,9 @@ def test_no_export_member_option_parameter_or_key_is_gone(current, released):
 @pytest.mark.parametrize("release", RELEASES)
 def test_a_releases_notebooks_run_and_reach_its_verdicts(tmp_path, release):
     folder = ROOT / "tests/released/notebooks" / release
-    run("popmodels", "reproduce", "--notebooks", folder, "--out", tmp_path, "--workers", 1)
-    found = {}
-    for claim in json.loads((tmp_path / "claims.json").read_bytes()):
-        found.setdefault(claim["paper"], {})[claim["id"]] = claim["verdict"]
-    assert found == json.loads((folder / "verdicts.json").read_bytes())
+    words = ("--notebooks", folder, "--out", tmp_path / "out", "--workers", 1)
+    done = run("popmodels", "reproduce", *words, "--check", released_claims(release, tmp_path))
+    assert "No difference" in done.stdout and "182 verdicts" in done.stdout
 
 
 @pytest.fixture

@@ -13,14 +13,14 @@ from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 from traitlets.config import Config
 
+from .sources import OWN
+
 CELL_TIME_LIMIT = 600  # seconds: far beyond any cell of ours, so it ends only one that hangs
 LONGEST_FOLDER = 90  # bytes: a socket's whole path may have only 104 on macOS
 KEPT = ("tags", "jupyter", "jp-MarkdownHeadingCollapsed")  # of a cell's metadata: tags and folds
-# A larger cache for SymPy, and fewer searches for garbage, save about a tenth of a notebook's time.
-TUNING = (
-    "__import__('os').environ.setdefault('SYMPY_CACHE_SIZE', '20000')",
-    "__import__('gc').set_threshold(100_000)",
-)
+# SymPy makes many objects and little garbage. Searching for it less often halves the collector's
+# share of a notebook's time, which is a twentieth.
+FEWER_COLLECTIONS = "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000)"
 
 
 class _OwnKernel(AsyncKernelManager):
@@ -36,8 +36,9 @@ def execute(source: Path, folder: Path, figure_format: str = "png") -> str | Non
     logging.getLogger("papermill").setLevel(logging.ERROR)
     target = folder / source.name
     # Sockets in a private folder cannot collide as the ports of parallel kernels can.
-    usable = os.name == "posix" and len(bytes(folder)) < LONGEST_FOLDER
-    sockets = {"transport": "ipc", "ip": str(folder / "k")} if usable else {}
+    sockets = {}
+    if os.name == "posix" and len(bytes(folder)) < LONGEST_FOLDER:
+        sockets = {"transport": "ipc", "ip": str(folder / "k")}
     try:
         notebook = papermill.execute_notebook(
             _literal(source),
@@ -51,7 +52,7 @@ def execute(source: Path, folder: Path, figure_format: str = "png") -> str | Non
             execution_timeout=CELL_TIME_LIMIT,
             shutdown_kernel="immediate",
             kernel_manager_class=_OwnKernel,
-            extra_arguments=[f"--IPKernelApp.exec_lines={line}" for line in TUNING],
+            extra_arguments=[FEWER_COLLECTIONS],
             config=Config(KernelManager=sockets),
         )
     except papermill.PapermillExecutionError as error:
@@ -60,7 +61,8 @@ def execute(source: Path, folder: Path, figure_format: str = "png") -> str | Non
         return f"{type(error).__name__}: {error}"
     if reason := _unfinished(notebook):
         return reason
-    nbformat.write(_tidy(nbformat.read(target, as_version=4)), target)
+    _tidy(notebook)
+    nbformat.write(notebook, target)
     return None
 
 
@@ -76,48 +78,49 @@ def _in_cell(count: int, source: str, error: str) -> str:
 
 def _unfinished(notebook: NotebookNode) -> str | None:
     """Why a run that papermill calls a success is only part of a result, if it is."""
-    summarized = unreported = False  # verdicts with no summary at all are a reader's exercise
+    order = []
     for cell in notebook.cells:
         if cell.metadata.papermill.get("exception"):  # papermill forgives only SystemExit
             return _in_cell(cell.execution_count, cell.source, "SystemExit ended the notebook")
         for output in cell.get("outputs", ()):
             attached = output.get("metadata", {}).get("popmodels", {})
-            if "summary" in attached:
-                summarized, unreported = True, False
-            elif "verdicts" in attached:
-                unreported = summarized
-    if unreported:
+            order += [key for key in ("verdicts", "summary") if key in attached]
+    # Verdicts with no summary at all are a reader's exercise.
+    if "summary" in order and order[-1] != "summary":
         return "its last verdicts are in no summary. End it with paper.summary(...)."
     return None
 
 
-def _tidy(notebook: NotebookNode) -> NotebookNode:
+def _tidy(notebook: NotebookNode) -> None:
     """Remove the injected cell, and the dates, timings and random ids that differ between runs."""
     notebook.cells = [
-        c for c in notebook.cells if "injected-parameters" not in c.metadata.get("tags", ())
+        cell
+        for cell in notebook.cells
+        if "injected-parameters" not in cell.metadata.get("tags", ())
     ]
-    notebook.metadata = nbformat.from_dict(
-        {
-            "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
-            "language_info": {"name": "python"},
-        }
-    )
+    metadata = {
+        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+        "language_info": {"name": "python"},
+    }
+    if OWN in notebook.metadata:
+        metadata[OWN] = notebook.metadata[OWN]
+    notebook.metadata = metadata
     notebook.nbformat_minor = 5
-    count, ids = 0, set()
+    ids = set()
     for cell in notebook.cells:
         cell.metadata = {key: cell.metadata[key] for key in KEPT if cell.metadata.get(key)}
         cell.id = _digest(cell.source)
         while cell.id in ids:
             cell.id = _digest(cell.id)
         ids.add(cell.id)
-        if cell.cell_type == "code":
-            count = cell.execution_count = count + 1
-            for output in cell.outputs:
-                # A widget is gone with its kernel; its static picture stays.
-                output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
-                if "execution_count" in output:
-                    output.execution_count = count
-    return notebook
+    code_cells = (cell for cell in notebook.cells if cell.cell_type == "code")
+    for count, cell in enumerate(code_cells, 1):
+        cell.execution_count = count
+        for output in cell.outputs:
+            # A widget is gone with its kernel; its static picture stays.
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+            if "execution_count" in output:
+                output.execution_count = count
 
 
 def _digest(text: str) -> str:

@@ -1,113 +1,129 @@
-"""Executing the notebooks, and collecting what they find."""
+"""Executing the notebooks, and collecting what they find in a folder."""
 
 import json
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import as_completed
+from dataclasses import dataclass
 from pathlib import Path
 
-from ...engine.model.values import InputError, unknown_name
+from ...engine.model.values import InputError
 from ...files.safe_writing import sole_writer, write_whole
 from ...notebook import FORMATS
+from ...notebook.cards import Record
 from .. import parallel
 from . import docs, site
 from .execute import execute
 from .results import Result, read_result
-
-PACKAGE = Path(__file__).resolve().parents[2]
-
-
-def default_notebooks() -> Path:
-    """The notebooks of the checkout that we are in, or else those installed with the package."""
-    if Path("popmodels/__init__.py").is_file() and Path("notebooks").is_dir():
-        return Path("notebooks").resolve()
-    shipped = PACKAGE / "notebooks"
-    return shipped if shipped.is_dir() else PACKAGE.parent / "notebooks"
+from .sources import PACKAGE, RESERVED, notebooks_in
 
 
-def reproduce(
-    names: Sequence[str],
-    source: Path,
-    out: Path,
-    update: bool,
-    figure_format: str,
-    workers: int | None,
-) -> tuple[list[Result], dict[str, str]]:
-    """Run the named notebooks of `source`, or all. Return their results, and each failure's error.
+@dataclass(frozen=True)
+class Reproduction:
+    """A run of the notebooks in `source`, with its results in `out`.
 
-    A notebook's earlier results in `out` are replaced only once it has run to its end.
+    The file `protected` is left as it is, even if it lies in `out`.
     """
-    source = source.resolve()
-    known = {path.stem: path for path in sorted(source.glob("*.ipynb"))}
-    chosen = [Path(name).name.removesuffix(".ipynb") for name in names] or list(known)
-    if not known:
-        raise InputError(f"There is no notebook in {source}.")
-    for name in chosen:
-        if name not in known:
-            raise unknown_name(name, known, "notebook")
-    for name in site.RESERVED & set(known):
-        raise InputError(f"Rename {known[name]}: the report has a page of its own called {name}.")
-    if update and source.parent == PACKAGE:
-        raise InputError("--update rewrites a checkout. Run it inside one.")
-    if (out / "notebooks").resolve() == source:
-        raise InputError(f"--out {out} would overwrite the notebooks. Only --update does that.")
-    (out / "notebooks").mkdir(parents=True, exist_ok=True)
-    with sole_writer(out / "index.html"):
-        errors = _run({name: known[name] for name in chosen}, out, update, figure_format, workers)
-        results = _read_all(out / "notebooks", known)
-        for kind in ("claims", "findings"):
-            records = [record for result in results for record in getattr(result, kind)]
-            text = json.dumps(records, indent=2, ensure_ascii=False) + "\n"
-            write_whole(out / f"{kind}.json", text.encode())
-        site.write(results, errors, out)
-        if update and not errors:
-            docs.write(_read_all(source, known), source.parent)
-    return [r for r in results if r.name in chosen and r.name not in errors], errors
+
+    source: Path
+    out: Path
+    update: bool
+    figure_format: str
+    workers: int | None
+    protected: Path | None
+
+    def run(self, names: Sequence[str]) -> tuple[list[Result], dict[str, str]]:
+        """Run these notebooks. Return the results of those that ended, and the others' errors.
+
+        A notebook's earlier results in `out` are replaced only once it has run to its end.
+        """
+        known = notebooks_in(self.source)
+        self._refuse_harm(known)
+        (self.out / "notebooks").mkdir(parents=True, exist_ok=True)
+        with sole_writer(self.out / "index.html"):
+            errors = self._execute([known[name] for name in names])
+            results = _read_all(self.out / "notebooks", known)
+            self._write_json("claims", [claim for r in results for claim in r.claims])
+            self._write_json("findings", [finding for r in results for finding in r.findings])
+            site.write(results, errors, self.out, self.json_file("claims").name)
+            if self.update and not errors:
+                docs.write(_read_all(self.source, known), self.source.parent)
+        ended = set(names) - set(errors)
+        return [result for result in results if result.name in ended], errors
+
+    def json_file(self, name: str) -> Path:
+        path = self.out / f"{name}.json"
+        if self.protected and path.exists() and path.samefile(self.protected):
+            return path.with_suffix(".new.json")
+        return path
+
+    def _refuse_harm(self, known: dict[str, Path]) -> None:
+        for name, path in known.items():
+            if name.lower() in RESERVED:
+                raise InputError(f"Rename {path}: the report has a page of its own called {name}.")
+        if self.update and self.source.parent == PACKAGE:
+            raise InputError("--update rewrites a checkout. Run it inside one.")
+        if (self.out / "notebooks").resolve() == self.source:
+            raise InputError(
+                f"--out {self.out} would overwrite the notebooks. Only --update does that."
+            )
+
+    def _write_json(self, name: str, records: Sequence[Record]) -> None:
+        text = json.dumps(records, indent=2, ensure_ascii=False) + "\n"
+        write_whole(self.json_file(name), text.encode())
+
+    def _execute(self, paths: Sequence[Path]) -> dict[str, str]:
+        errors: dict[str, str] = {}
+        if not paths:
+            return errors
+        with (
+            tempfile.TemporaryDirectory() as scratch,
+            parallel.local(self.workers, len(paths)) as workers,
+        ):
+            jobs = {}
+            # The largest first, so that no core idles while one long notebook ends.
+            for path in sorted(paths, key=lambda path: path.stat().st_size, reverse=True):
+                folder = Path(tempfile.mkdtemp(dir=scratch))
+                job = workers.submit(execute, path, folder, self.figure_format)
+                jobs[job] = folder / path.name
+            with parallel.progress() as bar:
+                for job in bar.track(as_completed(jobs), len(jobs), description="Notebooks"):
+                    executed = jobs[job]
+                    if error := job.result():
+                        errors[executed.stem] = error
+                        self._keep_failure(executed)
+                    else:
+                        self._keep_success(executed)
+                    bar.console.print(f"{executed.stem}: {'failed' if error else 'done'}")
+        return errors
+
+    def _keep_failure(self, executed: Path) -> None:
+        if executed.exists():
+            write_whole(self.out / "failed" / executed.name, executed.read_bytes())
+
+    def _keep_success(self, executed: Path) -> None:
+        (self.out / "failed" / executed.name).unlink(missing_ok=True)
+        _publish(executed, self.out / "notebooks", FORMATS)
+        if self.update:
+            _publish(executed, self.source, ["png"])
 
 
-def _read_all(folder: Path, known: Mapping[str, Path]) -> list[Result]:
-    paths = (folder / path.name for path in known.values())
+def _read_all(folder: Path, names: Iterable[str]) -> list[Result]:
+    paths = (folder / f"{name}.ipynb" for name in names)
     return [read_result(path) for path in paths if path.exists()]
-
-
-def _run(
-    notebooks: Mapping[str, Path], out: Path, update: bool, figure_format: str, workers: int | None
-) -> dict[str, str]:
-    errors = {}
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        parallel.local(workers, len(notebooks)) as work,
-    ):
-        jobs = {}
-        # The largest first, so that no core idles while one long notebook ends.
-        for path in sorted(notebooks.values(), key=lambda path: -path.stat().st_size):
-            folder = Path(tempfile.mkdtemp(dir=scratch))
-            jobs[work.submit(execute, path, folder, figure_format)] = path, folder / path.name
-        with parallel.progress() as bar:
-            for job in bar.track(as_completed(jobs), len(jobs), description="Notebooks"):
-                path, executed = jobs[job]
-                failed = out / "failed" / path.name
-                if error := job.result():
-                    errors[path.stem] = error
-                    if executed.exists():
-                        write_whole(failed, executed.read_bytes())
-                else:
-                    failed.unlink(missing_ok=True)
-                    _publish(executed, out / "notebooks", FORMATS)
-                    if update:
-                        _publish(executed, path.parent, ["png"])
-                bar.console.print(f"{path.stem}: {'failed' if error else 'done'}")
-    return errors
 
 
 def _publish(executed: Path, notebooks: Path, formats: Sequence[str]) -> None:
     """Copy a notebook and its figures, and remove the figures that it no longer draws."""
-    target, figures = notebooks / executed.name, notebooks.parent / "figures" / executed.stem
+    target = notebooks / executed.name
+    figures = notebooks.parent / "figures" / executed.stem
     drawn = [path for path in executed.parent.glob("figures/*") if path.suffix[1:] in formats]
-    earlier = {figure["name"] for figure in read_result(target).figures} if target.exists() else ()
-    for path in figures.glob("*"):
-        if path.stem in earlier and path.stem not in (new.stem for new in drawn):
-            path.unlink()
+    if target.exists():
+        earlier = {figure["name"] for figure in read_result(target).figures}
+        gone = earlier - {path.stem for path in drawn}
+        for path in figures.glob("*"):
+            if path.stem in gone:
+                path.unlink()
     for path in drawn:
         write_whole(figures / path.name, path.read_bytes())
     write_whole(target, executed.read_bytes())

@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,32 +14,44 @@ from ...engine.model.values import InputError
 from ...notebook.cards import Record, tally
 
 
+def attached_to(output: Mapping[str, Any]) -> Record:
+    return output.get("metadata", {}).get("popmodels", {})
+
+
+def figures_of(attached: Record) -> list[Record]:
+    """The figures in one output. A grid has several."""
+    if "figure" in attached:
+        return [attached["figure"]]
+    return attached.get("figures", [])
+
+
 @dataclass(frozen=True)
 class Result:
     name: str
     notebook: nbformat.NotebookNode
 
-    def _attached(self, key: str) -> Iterator[Any]:
-        for cell in self.notebook.cells:
-            for output in cell.get("outputs", ()):
-                if key in (attached := output.get("metadata", {}).get("popmodels", {})):
-                    yield attached[key]
+    @cached_property
+    def _attachments(self) -> list[Record]:
+        cells = self.notebook.cells
+        return [attached_to(output) for cell in cells for output in cell.get("outputs", ())]
 
     @property
     def title(self) -> str:
         """The notebook's first heading."""
-        texts = (cell.source for cell in self.notebook.cells if cell.cell_type == "markdown")
-        return next((found[1] for text in texts if (found := re.match("# (.+)", text))), self.name)
+        for cell in self.notebook.cells:
+            if cell.cell_type == "markdown" and (heading := re.match("# (.+)", cell.source)):
+                return heading[1]
+        return self.name
 
-    @property
+    @cached_property
     def paper(self) -> Record:
         """What `Paper.summary` last recorded, or nothing if the notebook reproduces no paper."""
-        summaries = list(self._attached("summary"))
+        summaries = [attached["summary"] for attached in self._attachments if "summary" in attached]
         return summaries[-1] if summaries else {}
 
     @property
     def figures(self) -> list[Record]:
-        return list(self._attached("figure"))
+        return [figure for attached in self._attachments for figure in figures_of(attached)]
 
     @property
     def claims(self) -> list[Record]:
@@ -55,7 +68,7 @@ class Result:
     @property
     def headline(self) -> Record:
         """The claim that matters most, or nothing."""
-        return next((c for c in self.claims if c["id"] == self.paper["headline"]), {})
+        return next((claim for claim in self.claims if claim["id"] == self.paper["headline"]), {})
 
 
 def read_result(path: Path) -> Result:
