@@ -1,5 +1,6 @@
 import shutil
 import sys
+from functools import partial
 
 import pytest
 from helpers import ROOT, run
@@ -34,6 +35,6 @@ def install(tmp_path_factory):
         assert run(
             sys.executable, "-c", where, cwd=target / "bin", PYTHONPATH=target
         ).stdout.startswith(str(target))
-        return lambda *words, cwd: run(target / "bin/popmodels", *words, cwd=cwd, PYTHONPATH=target)
+        return partial(run, target / "bin/popmodels", PYTHONPATH=target)
 
     return install

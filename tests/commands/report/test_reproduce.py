@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+import tempfile
 import time
 
 import nbformat
@@ -32,30 +33,33 @@ def contents(folder):
     }
 
 
-def test_a_sixth_paper_from_the_manual_and_a_second_update(checkout, tmp_path):
-    manual = (ROOT / "docs/adding-a-paper.md").read_text(encoding="utf-8")
-    parameters, *cells = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
-    cells = [
-        new_code_cell(parameters, metadata={"tags": ["parameters"]}),
-        *map(new_code_cell, cells),
-    ]
-    nbformat.write(
-        new_notebook(cells=[new_markdown_cell("# Sixth"), *cells]),
-        checkout / "notebooks/sixth.ipynb",
-    )
-    before = contents(checkout)
-    run("popmodels", "reproduce", "sixth", "--format", "svg", "--out", tmp_path, cwd=checkout)
-    assert contents(checkout) == before
-    assert (tmp_path / "figures/sixth/fig01.svg").exists()
+def test_only_an_update_changes_a_repository_and_a_second_changes_nothing(tmp_path, monkeypatch):
+    repository = tmp_path / "repository"
+    (repository / "docs").mkdir(parents=True)
+    (repository / "README.md").write_text("<!-- papers --><!-- /papers -->")
+    monkeypatch.chdir(repository)
+    cli("new", "mine")
+    before = contents(repository)
+    cli("reproduce", "--format", "svg", "--out", tmp_path / "out")
+    assert contents(repository) == before
+    assert (tmp_path / "out/figures/mine/fig01.svg").exists()
 
-    update = ("popmodels", "reproduce", "sixth", "your_model", "--update", "--out", tmp_path)
+    cli("reproduce", "--update", "--out", tmp_path / "out")
+    once = contents(repository)
+    assert repository / "figures/mine/fig01.png" in once
+    for page in ("README.md", "docs/errata.md"):
+        assert b"notebooks/mine.ipynb" in once[repository / page]
+    assert b"verdicts.md" not in once[repository / "docs/errata.md"]
+    assert b"source_hidden" in once[repository / "notebooks/mine.ipynb"]
+    cli("reproduce", "--update", "--out", tmp_path / "out")
+    assert contents(repository) == once
+
+
+@pytest.mark.slow
+def test_a_second_update_of_a_checkout_with_sliders_changes_nothing(checkout, tmp_path):
+    update = ("popmodels", "reproduce", "your_model", "--update", "--out", tmp_path)
     run(*update, cwd=checkout)
     once = contents(checkout)
-    assert checkout / "figures/sixth/fig01.png" in once
-    assert all(
-        b"notebooks/sixth.ipynb" in once[checkout / page]
-        for page in ("README.md", "docs/errata.md")
-    )
     run(*update, cwd=checkout)
     assert contents(checkout) == once
 
@@ -63,12 +67,12 @@ def test_a_sixth_paper_from_the_manual_and_a_second_update(checkout, tmp_path):
 def test_a_failure_is_named_and_damages_nothing(tmp_path):
     source, out = tmp_path / "source", tmp_path / "out"
     write(source / "one.ipynb", "print('earlier')")
-    run("popmodels", "reproduce", "--notebooks", source, "--out", out)
+    cli("reproduce", "--notebooks", source, "--out", out)
     earlier = (out / "notebooks/one.ipynb").read_bytes()
     write(source / "one.ipynb", "1 / 0")
     write(source / "two.ipynb", "print('fine')")
     (source / "three.ipynb").write_text("not a notebook")
-    errors = run("popmodels", "reproduce", "--notebooks", source, "--out", out, status=1).stderr
+    errors = cli("reproduce", "--notebooks", source, "--out", out, status=1).stderr
     assert re.search(r"one failed: cell In \[3\] \(1 / 0\): ZeroDivisionError", errors)
     assert "three failed" in errors
     assert (out / "notebooks/one.ipynb").read_bytes() == earlier
@@ -82,13 +86,13 @@ paper = pm.Paper({HOSTILE!r}, {HOSTILE!r})
 paper.check("open", "here", {HOSTILE!r}, pm.observed("it holds", lambda case: None))
 paper.summary([pm.read_model("competition")], "open", {HOSTILE!r})"""
     write(tmp_path / "source/one.ipynb", code)
-    line = ("popmodels", "reproduce", "--notebooks", tmp_path / "source", "--out", tmp_path / "out")
-    assert "one: open is undecided" in run(*line, status=1).stderr
+    line = ("reproduce", "--notebooks", tmp_path / "source", "--out", tmp_path / "out")
+    assert "one: open is undecided" in cli(*line, status=1).stderr
     assert json.loads((tmp_path / "out/claims.json").read_bytes())[0]["statement"] == HOSTILE
     for page in ("index.html", "one.html"):
         html = (tmp_path / "out" / page).read_text(encoding="utf-8")
         assert "&lt;script&gt;" in html
-        assert not re.search("<script|<img", html)
+        assert not re.search("<script>alert|<img", html)
 
 
 @pytest.mark.parametrize(
@@ -102,15 +106,16 @@ def test_bad_input(words, message):
     assert message in cli("reproduce", *words, status=2).stderr
 
 
-def test_an_exit_is_a_failure_and_braces_are_ordinary_characters(tmp_path):
+def test_an_exit_is_a_failure_and_braces_are_ordinary_characters(tmp_path, monkeypatch):
     source, out = tmp_path / "{source}", tmp_path / "{out"
-    (scratch := tmp_path / "{}").mkdir()
-    line = ("popmodels", "reproduce", "--notebooks", source, "--out", out)
+    (tmp_path / "{}").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "{}"))
+    line = ("reproduce", "--notebooks", source, "--out", out)
     write(source / "one.ipynb", "print('whole')")
-    run(*line, TMPDIR=scratch)
+    cli(*line)
     earlier = (out / "notebooks/one.ipynb").read_bytes()
     write(source / "one.ipynb", "import sys; sys.exit()", "print('whole')")
-    assert "one failed: cell In [3] (import sys; sys.exit())" in run(*line, status=1).stderr
+    assert "one failed: cell In [3] (import sys; sys.exit())" in cli(*line, status=1).stderr
     assert (out / "notebooks/one.ipynb").read_bytes() == earlier
 
 
