@@ -3,10 +3,14 @@ BIN := .venv/bin
 # The lock fixes every version. Each target installs only the packages that it needs.
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: reproduce test test-slow zoo lab bench update lock
+.PHONY: reproduce verify test test-slow zoo lab bench update lock
 
 reproduce: .venv/.base
 	$(BIN)/popmodels reproduce
+
+# Run the notebooks, and fail if a verdict differs from the committed one.
+verify: .venv/.base
+	$(BIN)/popmodels reproduce --check verdicts.json
 
 test: .venv/.test
 	$(BIN)/ruff check .
@@ -30,9 +34,9 @@ lab: .venv/.lab
 bench: .venv/.base
 	$(BIN)/python benchmarks/bench.py
 
-# Rewrite the committed notebook outputs, figures and errata page.
+# Rewrite the committed notebook outputs, figures, errata page and verdicts.
 update: .venv/.base
-	$(BIN)/popmodels reproduce --update
+	$(BIN)/popmodels reproduce --update --accept verdicts.json
 
 # Needs uv on PATH.
 lock:

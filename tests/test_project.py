@@ -12,6 +12,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from popmodels.commands.report import docs
+from popmodels.commands.report.verdict_file import differences, read_verdicts
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
@@ -45,17 +46,28 @@ def test_the_generated_documentation_is_current():
     assert docs.readme(README, results) == README != docs.readme(README, results[1:])
 
 
+def test_the_committed_verdicts_are_those_of_the_committed_notebooks():
+    claims = [claim for name in NOTEBOOKS for claim in committed(name).claims]
+    assert differences(read_verdicts(ROOT / "verdicts.json"), claims) == []
+
+
 def test_every_link_in_the_manual_leads_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
 
 
-@pytest.mark.parametrize(
-    "example", re.findall(r"```console\n\$ (.*?)```", README, re.S), ids=lambda text: text[:20]
-)
+def readme_examples():
+    """One that runs a whole notebook is slow, and other tests run those notebooks too."""
+    for text in re.findall(r"```console\n\$ (.*?)```", README, re.S):
+        runs_a_notebook = re.match("papermill|popmodels reproduce", text)
+        yield pytest.param(text, id=text[:20], marks=[pytest.mark.slow] if runs_a_notebook else [])
+
+
+@pytest.mark.parametrize("example", readme_examples())
 def test_the_readmes_examples_print_what_it_shows(tmp_path, example):
     for name in ("notebooks", "examples"):
         shutil.copytree(ROOT / name, tmp_path / name)
+    shutil.copy(ROOT / "verdicts.json", tmp_path)
     line, *shown = example.replace("\\\n", " ").splitlines()
     assert run(*shlex.split(line), cwd=tmp_path).stdout.split() == " ".join(shown).split()
