@@ -24,6 +24,7 @@ def mutant(folder, old, new, last):
     return folder / "mutant.ipynb"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "status"),
     [
@@ -40,6 +41,7 @@ def test_nbval_catches_a_changed_model_or_formula(tmp_path, old, new, status):
     assert ("Cell outputs differ" in run(*line, cwd=tmp_path, status=status).stdout) == bool(status)
 
 
+@pytest.mark.slow
 def test_the_figure_comparison_catches_changed_data(tmp_path):
     old, out = "plots.time_series(system, (2, 2), 20, ax)", tmp_path / "out"
     out.mkdir()
