@@ -61,7 +61,7 @@ class Analysis:
             "fate": ending,
             "proved": [result.to_json(numbers=True) for result in self.proved],
             "partial": self.partial,
-            "withdrawn": list(self.equilibria.withdrawn),
+            "withdrawn": [*self.equilibria.withdrawn, *withdrawn_proofs(self.model)],
         }
 
 
@@ -81,7 +81,16 @@ def general_json(model: Model) -> dict[str, Any]:
     found = general_equilibria(model)
     proved = survey(model)
     results = [result.to_json(numbers=False) for result in proved]
-    return found.to_json() | {"proved": results, "partial": found.partial or proved.partial}
+    return found.to_json() | {
+        "proved": results,
+        "partial": found.partial or proved.partial,
+        "withdrawn": withdrawn_proofs(model),
+    }
+
+
+def withdrawn_proofs(model: Model) -> list[str]:
+    """The second opinion's objections to what the theorems proved."""
+    return [str(objection) for _, objection in survey(model).withdrawn]
 
 
 def analyze(model: Model, given: Mapping[Any, Any]) -> Analysis:

@@ -9,7 +9,7 @@ import sympy as sp
 
 from ..engine.algebra.starred import with_stars
 from ..engine.algebra.typeset import plain
-from ..engine.analysis import Analysis
+from ..engine.analysis import Analysis, withdrawn_proofs
 from ..engine.conditions.comparisons import opened
 from ..engine.conditions.general import GeneralEquilibria, GeneralEquilibrium, general_equilibria
 from ..engine.conditions.inequalities import in_words, length
@@ -96,6 +96,7 @@ def describe(analysis: Analysis, typeset: Printer) -> Table:
     if analysis.turns_negative:
         remarks.append("Before that a species passes zero: as a population, it has died out.")
     remarks += _proved(analysis.proved, _for_reading(typeset, analysis.model))
+    remarks += withdrawals(withdrawn_proofs(analysis.model))
     if analysis.partial:
         remarks.append(PARTIAL)
     species = ", ".join(map(typeset, analysis.model.species))
@@ -138,6 +139,7 @@ def describe_general(model: Model, typeset: Printer) -> Table:
     names: dict[Any, Any] = {e.point: e.short.point for e in feasible if e.short}
     results = [replace(result, point=names.get(result.point, result.point)) for result in proved]
     remarks += _proved(results, write)
+    remarks += withdrawals(withdrawn_proofs(model))
     if not feasible:
         remarks.append("No feasible isolated equilibrium was found in symbols.")
     remarks += [f"Every point with {write(c.relation)} is an equilibrium." for c in found.curves]
