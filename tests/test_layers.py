@@ -23,6 +23,7 @@ ENGINE = [
 ]
 LAYERS = ["cli", "commands", "notebook", "plots", "claims", "files", *ENGINE]
 OUTSIDE = {"matplotlib", "IPython", "click", "papermill", "pathlib", "os"}
+EXCEPTIONS = {"engine.solver": {"os"}}  # to start and end a process for Z3
 
 
 def imports(layer):
@@ -59,7 +60,8 @@ def test_imports_only_point_down(layer):
 
 @pytest.mark.parametrize("layer", ENGINE)
 def test_the_engine_holds_no_files_printing_or_plots(layer):
-    assert not OUTSIDE & {name.split(".")[0] for name in imports(layer)}
+    used = {name.split(".")[0] for name in imports(layer)}
+    assert OUTSIDE & used <= EXCEPTIONS.get(layer, set())
 
 
 def test_no_two_files_share_a_name():
