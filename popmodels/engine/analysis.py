@@ -84,7 +84,7 @@ def general_json(model: Model) -> dict[str, Any]:
     return found.to_json() | {
         "proved": results,
         "partial": found.partial or proved.partial,
-        "withdrawn": withdrawn_proofs(model),
+        "withdrawn": [*found.withdrawn, *withdrawn_proofs(model)],
     }
 
 

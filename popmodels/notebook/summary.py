@@ -143,6 +143,7 @@ def describe_general(model: Model, typeset: Printer) -> Table:
     if not feasible:
         remarks.append("No feasible isolated equilibrium was found in symbols.")
     remarks += [f"Every point with {write(c.relation)} is an equilibrium." for c in found.curves]
+    remarks += found.withdrawn
     remarks += _scope(found, write)
     if found.partial or proved.partial:
         remarks.append(PARTIAL)
@@ -152,6 +153,8 @@ def describe_general(model: Model, typeset: Printer) -> Table:
 def _scope(found: GeneralEquilibria, write: Printer) -> list[str]:
     """What an answer in symbols assumes, and what it leaves out."""
     assumed = "Parameters are positive"
+    if found.signless:
+        assumed = f"Parameters other than {', '.join(map(write, found.signless))} are positive"
     if found.restrictions:
         assumed += f", with {write(sp.And(*found.restrictions))}"
     remarks = [

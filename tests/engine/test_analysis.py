@@ -66,3 +66,10 @@ def test_an_answer_that_the_clock_cut_short_is_not_remembered(monkeypatch):
         patch.setattr(finding, "_solve", too_slow)
         assert pm.equilibria(model).partial
     assert pm.equilibria(model).complete
+
+
+def test_a_parameter_that_may_be_negative_is_not_called_positive():
+    model = pm.read_model("x' = x*(1 - x)*(x - m) - x*y; y' = y*(x - d); -1 < m < 1")
+    _, rows, remarks = describe_general(model, plain)
+    assert rows[0] == ["(0, 0)", "always", "if m > 0"]
+    assert any(remark.startswith("Parameters other than m are positive") for remark in remarks)
