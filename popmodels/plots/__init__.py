@@ -3,7 +3,6 @@
 from .bifurcations import bifurcation_diagram
 from .expectations import paper_expects
 from .over_time import perturbations, time_series
-from .two_parameters import parameter_plane
 from .phase_plane import (
     eigenlines,
     fate_map,
@@ -15,6 +14,7 @@ from .phase_plane import (
     separatrices,
 )
 from .style import INK, SPECIES
+from .two_parameters import parameter_plane
 
 __all__ = [
     "INK",

@@ -17,10 +17,13 @@ Window = Sequence[Sequence[float]]  # ((left, right), (bottom, top))
 MOST_SEARCHED = 5  # equilibria to show after a search: a periodic rate has them without end
 LAPS = 3  # periods of a cycle to follow from a start, so that its widest swing is seen
 EXCURSION = 30  # times the size of all else: a bounded orbit is not followed beyond that
-FAR_NULLCLINE, PAST_NULLCLINE = 10, 1.5  # one that much farther out is left out; others get room
+FAR_NULLCLINE = 10  # times the size of all else: a nullcline that far out is left out
+PAST_NULLCLINE = 1.5  # times the distance to a nearer one, to give it room
 ESCAPE = 1.6  # times the size of all else: far enough to see which way an orbit leaves
-MINOR, MINOR_ESCAPE = 0.1, 3  # a species that is this much smaller keeps a scale of its own
+MINOR = 0.1  # a species that is this much smaller keeps a scale of its own
+MINOR_ESCAPE = 3  # and is followed to so many times that
 MARGIN = 0.3  # of the width
+PLAIN_WIDTH = 2.0  # if there is nothing but the origin to show
 MOST_CYCLES = 3  # each costs an integration
 
 
@@ -35,23 +38,34 @@ def choose_window(model: Model, starts: Sequence[Sequence[Any]] = ()) -> Window:
         points += _intercepts(model, curve.expression)
     for start in starts:
         points.append(tuple(map(float, start)))
-        if (ending := fate(model, start)).period:
-            path = integrate.trajectory(model, start, LAPS * ending.period, None)
-            points += list(path.populations.T)
-        if ending.kind in ("equilibrium", "cycle"):
-            reach = EXCURSION * np.abs(points).max()
-            points += list(integrate.orbit(model, start, [(-reach, reach)] * 2).T) if reach else []
-        else:
-            points += _way_out(model, start, points)
-    low, high = np.min([(0, 0), *points], axis=0), np.max([(0, 0), *points], axis=0)
+        points += _course(model, start, points)
+    low = np.min([(0, 0), *points], axis=0)
+    high = np.max([(0, 0), *points], axis=0)
     # A species that is zero at all the points takes the width of the other.
-    flat, span = high == low, high - low
-    span = np.where(flat, span.max() or 2.0, span)
-    margin = np.where(flat, 2 * MARGIN, MARGIN) * span
-    left, right = low - margin, high + margin
+    flat = high == low
+    span = np.where(flat, (high - low).max() or PLAIN_WIDTH, high - low)
     if quadrant:
-        left, right = low, np.where(flat, (1 + MARGIN) * span, right)
+        left = low
+        right = np.where(flat, span, high) + MARGIN * span
+    else:
+        margin = np.where(flat, 2 * MARGIN, MARGIN) * span
+        left = low - margin
+        right = high + margin
     return tuple(zip(left.tolist(), right.tolist()))
+
+
+def _course(model: Model, start: Sequence[Any], points: list[Any]) -> list[np.ndarray]:
+    """Points of the orbit from `start` that the window should hold, besides `points`."""
+    ending = fate(model, start)
+    if ending.kind not in ("equilibrium", "cycle"):
+        return _way_out(model, start, points)
+    course = []
+    if ending.period:
+        course += list(integrate.trajectory(model, start, LAPS * ending.period, None).populations.T)
+    reach = EXCURSION * np.abs([*points, *course]).max()
+    if reach:
+        course += list(integrate.orbit(model, start, [(-reach, reach)] * 2).T)
+    return course
 
 
 def _way_out(model: Model, start: Sequence[Any], points: list[Any]) -> list[np.ndarray]:
@@ -78,7 +92,8 @@ def _intercepts(model: Model, factor: sp.Expr) -> list[np.ndarray]:
 
 def toward_cycles(model: Model) -> list[Sequence[float]]:
     """Starts beside those repellers that have a cycle around them."""
-    anywhere, starts = not keeps_to_quadrant(model), []
+    anywhere = not keeps_to_quadrant(model)
+    starts: list[Sequence[float]] = []
     for e in equilibria(model).points:
         repels = e.stability == "unstable" and e.kind in ("node", "focus")
         if repels and (anywhere or min(e.coordinates) > 0):
