@@ -188,3 +188,27 @@ def test_a_blow_up_through_zero_is_called_an_extinction():
 def test_a_proved_limit_is_printed_as_the_point_that_it_is():
     text = cli("analyze", "x' = x*(r - h - x) - a*x*y; y' = y*(c*x - d - m*y)").stdout
     assert "tends to (r - h, 0) if" in text
+
+
+LOTKA_VOLTERRA = "x' = x*(1 - x - a*y); y' = y*(1 - y - b*x)"
+
+
+def test_two_ranges_give_the_plane_and_keep_the_fields_of_the_last(tmp_path):
+    last = ["-p", "b", 0.5, "--vary", "a", 0.5, 2]
+    found = analyze(LOTKA_VOLTERRA, "--vary", "b", 0, 3, *last, "--plot", tmp_path / "p.png")
+    plane = found.pop("plane")
+    assert found == analyze(LOTKA_VOLTERRA, *last)
+    assert (plane["parameters"], plane["points"], plane["complete"]) == (["b", "a"], [], True)
+    assert [(c["kind"], c["values"][0] + c["values"][-1]) for c in plane["curves"]] == [
+        ("transcritical", pytest.approx([0, 1, 3, 1], abs=1e-6)),
+        ("transcritical", pytest.approx([1, 0.5, 1, 2], abs=1e-6)),
+    ]
+    assert imread(tmp_path / "p.png").size
+
+
+@pytest.mark.parametrize(
+    ("names", "message"), [("aba", "At most two parameters"), ("aa", "a is varied twice")]
+)
+def test_bad_ranges(names, message):
+    words = [word for name in names for word in ("--vary", name, 0, 1)]
+    assert message in cli("analyze", LOTKA_VOLTERRA, *words, status=2).stderr

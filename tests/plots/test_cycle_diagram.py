@@ -56,3 +56,16 @@ def test_each_name_stands_just_above_its_branch():
     assert abs(places["I"][0] - places["II"][0]) > 0.2  # their branches coincide
     with pytest.raises(pm.InputError, match="IV needs two numbers or formulas in m"):
         drawn(text, 0.5, 3, 0, {"IV": (sp.Symbol("k"), 0)})
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "face"),
+    [
+        ("x' = m*(x + 1) - y - (x + 1)^3; y' = x + 1", "Hopf at 0 (not feasible)", "white"),
+        ("x' = m*x - y; y' = x", "center at 0", plots.style.PURPLE),
+    ],
+)
+def test_what_is_no_ordinary_hopf_point_has_a_mark_of_its_own(text, words, face, monkeypatch):
+    monkeypatch.setattr(plots.bifurcations, "_cycles", lambda *_: ([], []))  # slow, and not asked
+    mark = drawn(text, -1, 1).lines[-1]
+    assert (mark.get_label(), mark.get_markerfacecolor()) == (words, face)

@@ -75,3 +75,16 @@ def test_a_steep_curve_does_not_flatten_the_data(ax):
 def test_an_unclear_expectation_is_refused(ax, marks):
     with pytest.raises(pm.InputError, match="one"):
         plots.paper_expects("this", ax, **marks)
+
+
+@pytest.mark.parametrize("text", ["x' = -x; y' = -y", "x' = x^3; y' = -y", "x' = y; y' = -x"])
+def test_only_a_saddle_with_nonzero_eigenvalues_has_separatrices(ax, text):
+    plots.separatrices(pm.read_model(text), [(-1, 1), (-1, 1)], ax)
+    assert not ax.lines
+
+
+def test_a_plot_takes_the_values_of_the_text_and_names_a_missing_one(ax):
+    plots.rest_points(pm.read_model("x' = a - x; y' = -y; a = 2"), [(0, 3), (0, 3)], ax)
+    assert ax.lines[0].get_xydata().tolist() == [[2, 0]]
+    with pytest.raises(pm.InputError, match="No value for a"):
+        plots.flow(pm.read_model("x' = a - x; y' = -y"), [(0, 3), (0, 3)], ax)

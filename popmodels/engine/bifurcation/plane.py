@@ -284,8 +284,11 @@ def _checked(
 
     kept_curves = []
     for curve in curves:
-        rows = np.linspace(0, len(curve.values) - 1, CHECKED_PLACES + 2).astype(int)[1:-1]
-        if passes(curve.kind, np.hstack([curve.points, curve.values])[rows].tolist()):
+        # The check takes a zero as exact, but where a curve only nears an axis it is a rounding.
+        absent = curve.points == 0
+        places = np.hstack([curve.points, curve.values])[(absent == absent.all(axis=0)).all(axis=1)]
+        rows = np.linspace(0, len(places), CHECKED_PLACES + 2).astype(int)[1:-1]
+        if passes(curve.kind, places[rows].tolist()):
             kept_curves.append(curve)
     kept_points = [p for p in points if passes(p.kind, [(*p.point, *p.values)])]
     return kept_curves, kept_points, failed
