@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from ..engine.bifurcation.plane import require_two
 from ..engine.model.inputs import read_values, require_complete
 from ..engine.model.model import Model
 from ..engine.model.values import InputError, read_number, unknown_name
@@ -15,7 +16,6 @@ from ..files.model_file import read_model
 
 OWN_MODEL = ("equations", "values", "vary")  # the parameters of a notebook on the reader's model
 Range = tuple[str, str, str]  # a parameter's name, and its lowest and highest value
-MOST_RANGES = 2
 # What is left of \alpha, \beta, \frac, \varphi, \theta, \rho and their like in a string that is
 # not raw. A tab or a return alone may be meant, so those count only before the rest of a command.
 EATEN_BACKSLASH = re.compile(r"[\a\b\f\v]|\t(heta|au|imes|anh|ag|ext|frac)|\r(ho|ight)")
@@ -112,17 +112,20 @@ def _names(ranges: Sequence[Range]) -> list[str]:
 def read_ranges(vary: Any) -> list[Range]:
     """One or two ranges, from text such as "K 1 5; d 0.1 0.9", or from lists of the same."""
     words = _words(vary) if vary else []
-    if len(words) % 3 or len(words) > 3 * MOST_RANGES:
+    if len(words) % 3:
         raise InputError(
             'vary must be a name and two numbers, such as "K 1 5", or two of those, '
             f'such as "K 1 5; d 0.1 0.9"; got {vary!r}.'
         )
-    return list(zip(words[0::3], words[1::3], words[2::3]))
+    ranges = list(zip(words[0::3], words[1::3], words[2::3]))
+    require_two(ranges)
+    return ranges
 
 
 def _words(vary: Any) -> list[str]:
     if isinstance(vary, list | tuple):
-        if len(vary) == 3:  # a name and two numbers, which may hold spaces, as "1 / 2" does
+        # A name and two numbers, which may hold spaces, as "1 / 2" does.
+        if len(vary) == 3 and str(vary[0]).isidentifier():
             return [str(word) for word in vary]
         return [word for part in vary for word in _words(part)]
     # A comma separates only before a space or a name, since 0,5 is a number.

@@ -12,13 +12,14 @@ import sympy as sp
 from ..engine.algebra.typeset import math, settings
 from ..engine.analysis import Analysis, analyze, general_json
 from ..engine.bifurcation.diagram import Diagram, vary_from
+from ..engine.bifurcation.plane import Plane, vary_two_from
 from ..engine.dynamics.integrate import trajectory
 from ..engine.model.inputs import input_names
 from ..engine.model.model import Model
 from ..plots import overview
 from ..plots.bifurcations import bifurcation_diagram
 from . import summary
-from .bifurcation_tables import describe_diagram
+from .bifurcation_tables import describe_diagram, describe_plane
 from .figures import Caption, Gallery
 from .markdown import emit
 from .paper import Paper
@@ -75,8 +76,11 @@ class Scenario:
             emit("No values were given, so the analysis in symbols is all there is.")
             self._write(general_json(self.model.at_defaults()), None)
             return
+        plane = None
         diagram = None
         given = self.given
+        if len(ranges) == 2:
+            plane, given = vary_two_from(self.model, given, *ranges)
         if ranges:
             diagram, given = vary_from(self.model, given, *ranges[-1])
         analysis = analyze(self.model, given)
@@ -86,6 +90,9 @@ class Scenario:
         if diagram:
             self._show_diagram(diagram)
             contents = diagram.added_to(contents)
+        if plane:
+            self._show_plane(plane)
+            contents = plane.added_to(contents)
         self._write(contents, analysis)
 
     def _state_values(self, analysis: Analysis) -> None:
@@ -108,6 +115,12 @@ class Scenario:
         with self.gallery.figure(Caption("bifurcations", text), 2) as axes:
             for species, ax in enumerate(axes):
                 bifurcation_diagram(diagram, species, ax)
+
+    def _show_plane(self, plane: Plane) -> None:
+        show_table(describe_plane(plane, math))
+        text = "The plane of the two parameters, divided by its bifurcation curves."
+        with self.gallery.figure(Caption("parameter_plane", text)) as ax:
+            overview.draw_plane(plane, ax, {**self.model.defaults, **self.given})
 
     def _write(self, contents: dict[str, Any], analysis: Analysis | None) -> None:
         contents["parameters"] |= self.words

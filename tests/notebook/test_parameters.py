@@ -9,6 +9,7 @@ from helpers import ROOT, run
 from papermill.translators import PythonTranslator
 
 import popmodels as pm
+from popmodels.notebook.parameters import read_ranges
 
 DEFAULTS = {"K1": 3.0, "alpha12": 1.0, "u0": 2.0, "regime": "both-grow", "t_end": 30.0}
 DEFAULTS |= {"output_dir": None, "figure_format": "png"}
@@ -81,6 +82,7 @@ def papermill(name, folder, *words, status=0):
     return run("papermill", notebook, "out.ipynb", *words, cwd=folder, status=status)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "words", "fate"),
     [
@@ -120,7 +122,8 @@ def test_a_wrong_name_stops_the_first_cell_after_the_injected_one(tmp_path):
     )
     code = [c for c in nbformat.read(tmp_path / "out.ipynb", 4).cells if c.cell_type == "code"]
     assert code[1].metadata.tags == ["injected-parameters"]
-    assert code[2].outputs[0].ename == "InputError"
+    [error] = code[2].outputs
+    assert error.traceback == [f"InputError: {error.evalue}"]
 
 
 def test_a_slider_redraws_the_portrait(monkeypatch):
@@ -133,6 +136,82 @@ def test_a_slider_redraws_the_portrait(monkeypatch):
     before, slider.value = bytes(picture.value), 2
     assert bytes(picture.value) != before
     assert "(2, 0)" in message.value
+
+
+def test_a_slider_past_a_restriction_hides_the_old_portrait(monkeypatch):
+    from ipywidgets import VBox
+
+    panels = []
+    monkeypatch.setattr(VBox, "_repr_mimebundle_", lambda self: panels.append(self) or {})
+    pm.sliders(pm.read_model("x' = a - x; y' = -y; a < 2"), {"a": 1})
+    slider, message, picture = panels[0].children
+    slider.value = 2.5
+    assert "a < 2" in message.value
+    assert picture.layout.visibility == "hidden"
+    slider.value = 1.5
+    assert picture.layout.visibility == "visible"
+
+
+def own(equations, **cell):
+    return pm.Run(DEFAULTS | {"values": {}, "vary": None} | cell, model=equations)
+
+
+def test_latex_on_several_lines_is_read_from_a_raw_string():
+    text = r"""
+    \frac{dx}{dt} &= \theta x - x y \\
+    \frac{dy}{dt} &= x y - \beta y
+    """
+    assert [p.name for p in own(text).model.parameters] == ["beta", "theta"]
+
+
+@pytest.mark.parametrize("eaten", ["\theta", "\frac{1}{2}", "\alpha", "\beta", "\rho"])
+def test_a_backslash_that_python_took_is_named_as_the_cause(eaten):
+    with pytest.raises(pm.InputError, match="Python has taken a backslash"):
+        own(f"x' = {eaten} x; y' = -y")
+
+
+def test_a_range_left_over_from_the_example_is_dropped_with_a_word(capsys, tmp_path):
+    text = "x' = a - x; y' = -y"
+    run = own(text, values={"a": 1}, vary="K 0.5 6", output_dir=tmp_path)
+    assert "This model has no K" in capsys.readouterr().out
+    run.scenario(run.model)
+    assert "bifurcations" not in json.loads((tmp_path / "scenario.json").read_bytes())
+    injected = {"equations": text, "a": 1, "vary": "K 0.5 6"}
+    with pytest.raises(pm.InputError, match="K"):
+        pm.Run(namespace(DEFAULTS, injected), model=text).scenario(run.model)
+
+
+@pytest.mark.parametrize(
+    "vary",
+    [
+        "K 0.5 6; d 0,1 0.9",
+        "K 0.5 6, d 0,1 0.9",
+        "K 0.5 6 d 0,1 0.9",
+        ["K 0.5 6", "d 0,1 0.9"],
+        [("K", 0.5, 6), ["d", "0,1", 0.9]],
+    ],
+)
+def test_two_ranges_as_people_type_them(vary):
+    assert read_ranges(vary) == [("K", "0.5", "6"), ("d", "0,1", "0.9")]
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [("K 1", "a name and two numbers"), ("K 1 2; K 3 4", "twice"), ("a 1 2; b 1 2; c 1 2", "most")],
+)
+def test_bad_ranges(vary, message):
+    with pytest.raises(pm.InputError, match=message):
+        read_ranges(vary)
+
+
+def test_two_ranges_give_the_plane(tmp_path):
+    text = "x' = x*(1 - x/K) - x*y; y' = y*(x - d)"
+    run = own(text, values={"K": 2, "d": 1}, vary="K 1 3; d 0.5 4", output_dir=tmp_path)
+    run.scenario(run.model)
+    [curve] = json.loads((tmp_path / "scenario.json").read_bytes())["plane"]["curves"]
+    assert curve["kind"] == "transcritical"
+    assert all(capacity == pytest.approx(death) for capacity, death in curve["values"])
+    assert (tmp_path / "figures/parameter_plane.png").exists()
 
 
 def test_a_models_text_is_read_with_the_names_that_have_values(capsys):
