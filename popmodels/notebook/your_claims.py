@@ -135,17 +135,20 @@ def _words(claim: Tested) -> str:
 
 def _case_table(claims: Sequence[Tested]) -> str:
     rows = []
-    for claim in claims:
-        record = claim.record
-        words = _words(claim)
-        if cards.is_erratum(record) and claim.outcome.holds:
-            words += " That fails for other values, but not for yours."
-        if claim.outcome.holds is None:
-            words += f" {sentence(claim.outcome.evidence)}"
-        if record["topic"]:
-            words = f"*{record['topic']}.* {words}"
-        rows.append((record["where"], words, HERE[claim.outcome.holds]))
+    for topic, group in groupby(claims, lambda claim: claim.record["topic"]):
+        if topic:
+            rows.append(("", f"**{topic}**", ""))
+        for claim in group:
+            rows.append((claim.record["where"], _with_remark(claim), HERE[claim.outcome.holds]))
     return table_text(("Place", "The claim, in our words", "At your values"), rows)
+
+
+def _with_remark(claim: Tested) -> str:
+    if claim.outcome.holds is None:
+        return f"{_words(claim)} {sentence(claim.outcome.evidence)}"
+    if cards.is_erratum(claim.record):
+        return f"{_words(claim)} That fails for other values, but not for yours."
+    return _words(claim)
 
 
 def _uncovered(tested: Sequence[Tested], yours: Yours) -> list[str]:

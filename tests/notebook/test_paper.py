@@ -14,17 +14,6 @@ DECAY = pm.Linear(sp.diag(-a, -b), (x, y), (x0, y0))
 
 
 @pytest.fixture
-def shown(monkeypatch):
-    """The Markdown of each output."""
-    outputs = []
-    monkeypatch.setattr(
-        "popmodels.notebook.markdown.display",
-        lambda bundle, **_: outputs.append(bundle["text/markdown"]),
-    )
-    return outputs
-
-
-@pytest.fixture
 def paper(shown):
     return pm.Paper("Authors", "Title")
 
