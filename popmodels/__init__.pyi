@@ -2,18 +2,7 @@
 
 from . import plots
 from .claims.decide import decide
-from .claims.formulas import (
-    are_all_equilibria,
-    by_theorem,
-    eigenvalues,
-    eigenvector,
-    equal,
-    has_type,
-    holds,
-    observed,
-    t,
-    type_condition,
-)
+from .claims.formulas import are_all_equilibria, by_theorem, equal, holds, observed, t
 from .claims.global_claims import (
     attracts_all,
     blows_up,
@@ -24,6 +13,7 @@ from .claims.global_claims import (
 )
 from .claims.linear import Linear
 from .claims.local_claims import bifurcates, has_stability
+from .claims.matrix_claims import eigenvalues, eigenvector, has_type, type_condition
 from .claims.parts import Claim, ClaimError, all_of
 from .engine.algebra.typeset import math
 from .engine.analysis import analyze

@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 from ..engine.algebra.balls import is_real_number
 from ..engine.algebra.deadline import deadline
 from ..engine.algebra.expressions import fraction, numerator
+from ..engine.algebra.typeset import latex, settings
 from ..engine.model.model import UNDEFINED
 from ..engine.solver import prover
 from ..engine.solver.domain import ForAll, guarded
@@ -133,13 +134,20 @@ class _Place:
                 return _sentence(what_goes_wrong(part, case))
         fails = self.domain(part) & self.put(part.given) & ~self.put(part.formula)
         if _is_possible(fails):
-            return _sentence(what_goes_wrong(part, self.counterexample(part, fails)))
+            return self.worked_out(part, fails)
         return self.theorem_failure(part) if part.theorems else None
 
-    def counterexample(self, part: Part, fails: Boolean) -> Values:
-        """These numbers, and values for the free symbols at which `part` fails."""
-        chosen = {} if fails is sp.true else prover.witness(fails)
-        return part.completed(self.values | (chosen or {}), but={t})
+    def worked_out(self, part: Part, fails: Boolean) -> str:
+        """What goes wrong at these numbers, and at values of the free symbols that meet `fails`."""
+        witness = {} if fails is sp.true else prover.witness(fails)
+        values = part.completed(self.values | (witness or {}), but={t})
+        text = what_goes_wrong(part, values)
+        chosen = by_name({s: value for s, value in values.items() if s not in self.values})
+        if text and chosen:
+            text += f", with {settings(chosen, latex)}"
+        elif chosen:
+            text = f"it is false with {settings(chosen, latex)}"
+        return _sentence(text)
 
     def theorem_failure(self, part: Part) -> str | None:
         pins = {symbol: value for symbol, value in self.values.items() if symbol in part.symbols}
@@ -219,7 +227,9 @@ def _solutions(system: tuple[sp.Expr, ...]) -> tuple[tuple[tuple[sp.Symbol, sp.E
     degrees = [sp.total_degree(gap, *unknowns) for gap in system]
     if max(degrees) > 2 or degrees.count(2) > 1:
         return ()
-    plain = {symbol: sp.Dummy() for symbol in unknowns}  # `solve` would drop a value of wrong sign
+    plain = {
+        symbol: sp.Dummy(symbol.name) for symbol in unknowns
+    }  # `solve` would drop a value of wrong sign
     equations = [gap.xreplace(plain) for gap in system]
     found = sp.solve(equations, list(plain.values()), dict=True, simplify=False, check=False)
     if any(len(solution) < len(unknowns) for solution in found):

@@ -41,7 +41,11 @@ def what_goes_wrong(part: Part, values: Mapping[Any, Any]) -> str:
     for label, quantity in part.shown.items():
         results.append(f"{label} is {_in_words(there(quantity), printed_digits)}")
     explained = part.explain(values) if part.explain else ""
-    return ". Here ".join(filter(None, [explained, "; ".join(results)]))
+    return ". Here ".join(filter(None, [explained, _listed(results)]))
+
+
+def _listed(clauses: list[str]) -> str:
+    return ", and ".join(clauses) if len(clauses) == 2 else "; ".join(clauses)
 
 
 def _significant_digits(decimal: sp.Float) -> int:

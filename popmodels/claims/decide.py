@@ -16,6 +16,7 @@ from ..engine.solver import prover
 from ..engine.solver.domain import guarded
 from ..engine.solver.prover import Undecided, Values
 from ..engine.theorems.certificate import Certificate
+from . import double_check
 from .counterexample import by_name, work_out
 from .formulas import t
 from .given import hypotheses
@@ -24,7 +25,6 @@ from .parts import Claim, ClaimError, Part, all_of
 from .settling import settled
 
 SLOWEST = 10  # times `timeout`, before the clock ends a claim that its steps have not
-MOST_STEPS = 2**32 - 1  # Z3 counts them in 32 bits
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def decide(
 def _effort(timeout: float) -> int:
     if not isinstance(timeout, Real) or not timeout >= 0:
         raise ClaimError(f"timeout is a number of seconds, not {timeout!r}.")
-    return max(1, int(min(timeout * prover.STEPS_PER_SECOND, MOST_STEPS)))
+    return prover.effort_for(timeout)
 
 
 def _require_distinct_names(things: Sequence[Any]) -> None:
@@ -149,7 +149,7 @@ def _unspecified(claim: Claim, given: Boolean) -> str:
 
 def _basis(parts: Sequence[Part], tied: bool = True) -> str:
     """The weakest basis of the parts. A remedy that is not `tied` to its claim is argued."""
-    if any(part.trials for part in parts):
+    if any(part.trials or part.sampled for part in parts):
         return "numerical"
     return "proved" if tied and not any(part.argued for part in parts) else "argued"
 
@@ -183,6 +183,7 @@ class _Judge(Hypotheses):
 
     def __init__(self, given: Boolean, effort: int) -> None:
         super().__init__(given, effort)
+        self.stated = sp.S(given)  # as it was given, for the second opinion
         self.certificates: list[Certificate] = []
 
     def decision(
@@ -205,6 +206,7 @@ class _Judge(Hypotheses):
             part, certificates = settled(stated, self, condition)
             self.certificates += certificates
             if not self.can_fail(part):
+                double_check.require_true(stated, self.stated)
                 continue
             if part.sufficient:
                 raise Undecided(f"a hypothesis of the theorem fails: {part.text}")
@@ -274,16 +276,19 @@ class _Judge(Hypotheses):
             condition_text = condition.text
         elif condition is not None:
             self.require_equivalent(_formula(failing), condition)
+            double_check.require_exact(failing, self.stated, condition)
             truth = guarded(condition)
             condition_text = math(condition)
         elif correction is None:
             repairs = _own_repairs(failing)
         self.require_confirmed(repairs, "correction")
         values = self.counterexample(failing[0], example)
+        double_check.require_broken(failing[0], self.stated, values)
         remedies = all_of(c for c in (condition, correction) if isinstance(c, Claim))
+        tied = remedies.is_tied_to(Claim(tuple(failing)))
         return Decision(
             verdict="conditional" if self.true_somewhere(surely, truth) else "refuted",
-            basis=_basis(claim.parts + remedies.parts, remedies.is_tied_to(Claim(tuple(failing)))),
+            basis=_basis([*claim.parts, *failing, *remedies.parts], tied),
             checked=_describe(failing if all(part.text for part in failing) else claim.parts),
             condition=condition_text,
             correction=_describe(repairs),

@@ -12,17 +12,46 @@ from ..engine.algebra.expressions import denominators, exact, fraction, numerato
 from ..engine.algebra.typeset import math
 from ..engine.model.model import Model
 from ..engine.model.values import InputError
-from ..engine.solver.prover import admits, holds_at, nonzero, satisfiable
-from .formulas import Claim, ClaimError, are_eigenvalues, holds, spectrum, t, zero
+from ..engine.solver.domain import nonzero, zero
+from ..engine.solver.prover import admits, holds_at, satisfiable
+from .formulas import holds, t
+from .matrix_claims import are_eigenvalues, spectrum
+from .parts import Claim, ClaimError
+from .printed import same
 from .signal import Signal
 
 
 @dataclass(frozen=True)
 class Linear:
-    """The system u' = `matrix` u from u(0) = `start`, whose eigenvalues must be real.
+    """A linearized system u' = A u with real eigenvalues, and claims about its solution.
 
-    `names` are the perturbations' symbols. Give `rates` to name the eigenvalues by symbols, and
-    put `rates_are_eigenvalues` among a claim's hypotheses: Z3 is faster without square roots.
+    Its `signals` are the two perturbations over time. Each makes claims of its own, such as
+    `tends_to_zero` and `grows_without_bound`.
+
+    Parameters
+    ----------
+    matrix : sympy.Matrix
+        The 2 × 2 matrix A, such as ``model.jacobian_at(point)``.
+    names : pair of symbols
+        The perturbations, such as u1 and u2.
+    start : pair of numbers or formulas
+        Their values at t = 0.
+    rates : pair of symbols or formulas, optional
+        Names for the eigenvalues, since proofs are quicker without square roots. Put
+        `rates_are_eigenvalues` or `rates_in_order` among the hypotheses of each claim.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> import popmodels as pm
+    >>> a, b, u1, u2, u10, u20 = sp.symbols("a b u1 u2 u10 u20", positive=True)
+    >>> linear = pm.Linear(sp.diag(a, b), (u1, u2), (u10, u20))
+    >>> linear.solution[0]
+    u10*exp(a*t)
+    >>> crossing = sp.log(u10 / u20) / (b - a)
+    >>> claim = linear.is_overtaken(u1, at=crossing)
+    >>> pm.decide(claim, given=[u10 > u20, a < b]).verdict
+    'confirmed'
     """
 
     matrix: sp.MatrixBase
@@ -33,14 +62,20 @@ class Linear:
     def __post_init__(self) -> None:
         if "t" in map(str, self.matrix.free_symbols):
             raise InputError("The matrix cannot depend on the time t.")
-        for name in ("matrix", "start", "rates"):  # rounding would break their equalities
-            if sp.Tuple(*(entries := getattr(self, name))).has(sp.Float):
-                fractions = exact(entries if name == "matrix" else sp.Tuple(*entries))
-                object.__setattr__(self, name, fractions)
+        # Decimals become fractions, since rounding would break the equalities between these.
+        if self.matrix.has(sp.Float):
+            object.__setattr__(self, "matrix", exact(self.matrix))
+        for name in ("start", "rates"):
+            entries = sp.Tuple(*getattr(self, name))
+            if entries.has(sp.Float):
+                object.__setattr__(self, name, exact(entries))
 
     @property
     def eigenvalues(self) -> tuple[sp.Expr, sp.Expr]:
-        return (sp.S(self.rates[0]), sp.S(self.rates[1])) if self.rates else spectrum(self.matrix)
+        """The `rates` if they were given, and otherwise the matrix's eigenvalues as formulas."""
+        if self.rates:
+            return sp.S(self.rates[0]), sp.S(self.rates[1])
+        return spectrum(self.matrix)
 
     @property
     def rates_are_eigenvalues(self) -> Boolean:
@@ -81,15 +116,30 @@ class Linear:
         return Model((self.names[0], self.names[1]), (f, g))
 
     def at(self, values: Mapping[sp.Symbol, Any], given: Boolean = sp.true) -> "Linear":
-        """The system with numbers for its symbols. They must satisfy `given`."""
-        exact = {symbol: fraction(value) for symbol, value in values.items()}
-        if not all(admits(*pair) for pair in exact.items()) or not holds_at(sp.S(given), exact):
+        """The system with numbers for its symbols.
+
+        Parameters
+        ----------
+        values : dict
+            The numbers, by symbol.
+        given : relation, optional
+            A condition that they must satisfy, or it is an error.
+        """
+        numbers = {symbol: fraction(value) for symbol, value in values.items()}
+        admitted = all(admits(symbol, number) for symbol, number in numbers.items())
+        if not admitted or not holds_at(sp.S(given), numbers):
             raise InputError(f"The values {dict(values)} do not satisfy {given}.")
-        start = [sp.S(entry).xreplace(exact) for entry in self.start]
-        return replace(self, matrix=self.matrix.xreplace(exact), start=start, rates=())
+        start = [sp.S(entry).xreplace(numbers) for entry in self.start]
+        return replace(self, matrix=self.matrix.xreplace(numbers), start=start, rates=())
 
     def is_solved_by(self, printed: Sequence[sp.Expr]) -> Claim:
-        """The printed functions of t are defined, start right and satisfy the system."""
+        """Claim that two functions of time are defined, start right and satisfy the system.
+
+        Parameters
+        ----------
+        printed : pair of formulas in `t`
+            The solution as the paper has it: sums of exponentials, waves and powers of t.
+        """
         u = exact(sp.ImmutableMatrix(printed))
         u = u.xreplace({symbol: t for symbol in u.free_symbols if symbol.name == t.name})
         residual = u.diff(t) - self.matrix * u
@@ -102,26 +152,42 @@ class Linear:
         )
         text = " and ".join(f"{math(n)} = {math(p)}" for n, p in zip(self.names, printed))
         shown = {"the printed solution": sp.Tuple(*printed)}
-        return holds(formula, f"{text} solve the system", shown, about=self._subject)
+        [part] = holds(formula, f"{text} solve the linear system", shown, about=self._subject).parts
+        plainly = same(residual, (0, 0)) & same(u.xreplace({t: sp.S.Zero}), self.start)
+        return Claim((replace(part, implies=plainly),))
 
     def lead(self, leader: sp.Symbol) -> Signal:
-        """How far the perturbation named `leader` is ahead of the other."""
+        """How far the perturbation `leader`, which is one of `names`, is ahead of the other."""
         first, second = self.signals
-        return {first.name: first - second, second.name: second - first}[leader]
+        return first - second if self._rival(leader) == second.name else second - first
+
+    def _rival(self, leader: sp.Symbol) -> sp.Symbol:
+        first, second = self.names
+        if leader not in (first, second):
+            raise ClaimError(f"The perturbations are {first} and {second}, and not {leader}.")
+        return second if leader == first else first
 
     def stays_ahead(self, leader: sp.Symbol) -> Claim:
-        """`leader` exceeds the other perturbation for all t > 0."""
-        return self.lead(leader).stays_positive().saying(f"{math(leader)} stays ahead")
+        """Claim that `leader`, one of `names`, exceeds the other perturbation for all t > 0."""
+        text = f"{math(leader)} stays ahead of {math(self._rival(leader))}"
+        return self.lead(leader).stays_positive().saying(text)
 
     def is_overtaken(self, leader: sp.Symbol, at: sp.Expr | None = None) -> Claim:
-        """`leader` is ahead until a time t* > 0, which is `at` if given, and behind after it."""
-        [other] = set(self.names) - {leader}
+        """Claim that one perturbation is ahead until a time t* > 0, and behind after it.
+
+        Parameters
+        ----------
+        leader : symbol
+            The one of `names` that is ahead at first.
+        at : formula, optional
+            The time t*, as one logarithm over the gap between the eigenvalues.
+        """
         until = "at first" if at is None else f"until $t^*$ = {math(at)}"
-        text = f"{math(leader)} leads {until}, then {math(other)}"
+        text = f"{math(leader)} leads {until}, and then {math(self._rival(leader))} overtakes it"
         return self.lead(leader).falls_through_zero(at).saying(text)
 
     def outcome(self, given: Boolean) -> Claim:
-        """Who leads when, if that is the same for all values that satisfy `given`."""
+        """The claim on who leads that is true for all values that meet the condition `given`."""
         for name in self.names:
             for claim in (
                 self.stays_ahead(name),
@@ -132,35 +198,39 @@ class Linear:
         raise ValueError(f"Who leads is not settled by {given} alone.")
 
     def has_orbits(self, constant: sp.Expr, value: Any = None) -> Claim:
-        """An orbit equation, solved for its `constant`, singles out the orbits.
+        """Claim that an orbit equation singles out the orbits.
 
-        `constant` is a product of powers, so its logarithm has a rational gradient. That must be
-        perpendicular to the flow, and not zero. `value` is what it should equal at the start.
+        The gradient of its logarithm must be perpendicular to the flow, and not zero.
+
+        Parameters
+        ----------
+        constant : formula
+            The equation, solved for its constant: a product of powers of rational functions.
+        value : number or formula, optional
+            What it should equal on the orbit through the start.
         """
         product = exact(constant)
-        powers = [factor.as_base_exp() for factor in sp.Mul.make_args(product)]
-        powers = [(b.args[0] if b.func is sp.Abs else b, e) for b, e in powers]  # the same gradient
-        gradient = [
-            sp.Add(*(e * b.diff(name) / b + e.diff(name) * sp.log(b) for b, e in powers))
-            for name in self.names
-        ]
+        powers = [_base_and_exponent(factor) for factor in sp.Mul.make_args(product)]
+        gradient = [_slope_of_logarithm(powers, name) for name in self.names]
         if not all(slope.is_rational_function(*self.names) for slope in gradient):
             raise ClaimError(f"Write {constant} as a product of powers of rational functions.")
         drift = sp.Matrix(gradient).dot(self.matrix * sp.Matrix(self.names))
-        slopes, drifts = (
-            sp.Matrix([c for e in group for c in sp.Poly(numerator(e), *self.names).coeffs()])
-            for group in (gradient, [drift])
-        )
-        scale = (nonzero(numerator(b)) for b, _ in powers if not b.has(*self.names))
-        formula = sp.And(zero(drifts), ~zero(slopes), *scale)
-        text = f"{math(constant)} is constant on each orbit and differs between them"
+        flat = sp.And(*map(self._is_zero_everywhere, gradient))
+        scale = (nonzero(numerator(base)) for base, _ in powers if not base.has(*self.names))
+        formula = sp.And(self._is_zero_everywhere(drift), ~flat, *scale)
+        text = f"{math(constant)} is constant on each orbit, and differs between orbits"
         if value is not None:
             first = product.xreplace(dict(zip(self.names, self.start)))
             formula &= sp.And(zero(first - exact(sp.S(value))), *map(nonzero, denominators(first)))
-            text = f"{math(constant)} = {math(value)} along the orbit"
+            text = f"the orbit through the start has the equation {math(constant)} = {math(value)}"
         shown = {"the start": sp.Tuple(*self.start), "the matrix": self._subject}
         [part] = holds(formula, text, shown, about=self._subject).parts
-        return Claim((replace(part, explain=partial(self._along_orbit, powers)),))
+        explain = partial(self._along_orbit, powers)
+        return Claim((replace(part, explain=explain, implies=formula & same(drift, 0)),))
+
+    def _is_zero_everywhere(self, rational: sp.Expr) -> Boolean:
+        """A rational function is zero for all values of the perturbations."""
+        return zero(sp.Matrix(sp.Poly(numerator(rational), *self.names).coeffs()))
 
     def _along_orbit(self, powers: Sequence[Any], values: Mapping[sp.Symbol, sp.Expr]) -> str:
         """The size of a supposed constant, a product of `powers`, at two times on one orbit."""
@@ -175,11 +245,27 @@ class Linear:
         return f"the supposed constant is {sizes[0]}, but {sizes[1]}, with the orbit at ({end})"
 
 
+def _base_and_exponent(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Without an absolute value round the base, which does not change the logarithm's gradient."""
+    base, exponent = factor.as_base_exp()
+    return base.args[0] if base.func is sp.Abs else base, exponent
+
+
+def _slope_of_logarithm(powers: Sequence[tuple[sp.Expr, sp.Expr]], symbol: sp.Symbol) -> sp.Expr:
+    """The derivative by `symbol` of the logarithm of a product of `powers`."""
+    terms = (
+        exponent * base.diff(symbol) / base + exponent.diff(symbol) * sp.log(base)
+        for base, exponent in powers
+    )
+    return sp.Add(*terms)
+
+
 def _exponentials(u: sp.MatrixBase) -> int:
     """A bound on the number of terms t^k exp(λt) in the entries of `u` and their derivatives."""
     waves = u.replace(lambda e: e.is_Function and e.has(t), lambda e: e.rewrite(sp.exp))
     sums = [sp.powsimp(sp.expand(entry, power_exp=False), combine="exp") for entry in waves]
-    growths = {g: sp.Dummy() for g in sp.Tuple(*sums).atoms(sp.exp) if g.has(t)}
+    exponentials = sp.ordered(sp.Tuple(*sums).atoms(sp.exp))
+    growths = {growth: sp.Dummy("growth") for growth in exponentials if growth.has(t)}
     sums = [entry.xreplace(growths) for entry in sums]
     linear = not any(growth.exp.diff(t).has(t) for growth in growths)
     if not linear or not all(entry.is_polynomial(t, *growths.values()) for entry in sums):

@@ -20,6 +20,7 @@ from ..engine.theorems.local import NEUTRAL, stability
 from ..engine.theorems.quadrant import Quadrant
 from .by_certificate import about_point, theorem_claim
 from .parts import Claim, ClaimError, Part, Theorem
+from .point_evidence import with_linearization
 
 _OUTCOMES = {
     ATTRACTING: {ATTRACTING},
@@ -38,7 +39,8 @@ def has_stability(model: Model, point: Sequence[Any], kind: str) -> Claim:
     prove, disprove = (partial(stability, wanted=wanted) for wanted in (_OUTCOMES[kind], others))
     words = "a center" if kind == "center" else kind
     words += " for positive starts" if 0 in tuple(point) else ""
-    return about_point(model, point, prove, disprove, kind, f"{{}} is {words}")
+    [part] = about_point(model, point, prove, disprove, kind, f"{{}} is {words}").parts
+    return Claim((with_linearization(part, model, point, kind),))
 
 
 def bifurcates(model: Model, parameter: sp.Symbol | str, value: Any, kind: str) -> Claim:

@@ -71,6 +71,15 @@ class Part:
     roots: tuple[sp.Expr, ...] = ()  # those in `formula`, and its logarithms, that must be real
     verbatim: bool = False  # `text` is a formula as printed, and not our wording
     denies: tuple["Part", ...] = ()  # it says that one of these fails; `formula` is found later
+    sampled: bool = False  # `sure` rests on sampled values, and is not proved
+    # For the second opinion, and so without any rewriting: what follows from the assertion, and
+    # what it follows from.
+    implies: Boolean = sp.true
+    implied_by: Boolean = sp.false
+
+    def meaning(self, statement: Boolean) -> "Part":
+        """The same part, which the second opinion is to check as `statement`."""
+        return replace(self, implies=statement, implied_by=statement)
 
     @property
     def theorems(self) -> list[Theorem]:
@@ -237,6 +246,8 @@ def _denial(claim: Claim) -> Part:
         explain=lambda _: f"what it denies is true: {claim.text}",
         subject=claim.parts[0].subject,
         argued=any(part.argued for part in claim.parts),
+        implies=sp.Or(*(part.given & ~part.implied_by for part in denied)),
+        implied_by=sp.Or(*(part.given & ~part.implies for part in denied)),
     )
     if any(part.trials for part in claim.parts):
         return _with_opposite_trials(denial, claim)

@@ -61,6 +61,8 @@ def _settle_denial(denial: Part, outer: Hypotheses, condition: Any) -> Settled:
 
 
 def _as_far_as_proved(part: Part) -> Part:
+    if part.sampled:
+        return replace(part, formula=sp.false)
     if part.theorems and part.sure is not None:
         return replace(part, formula=part.sure)
     return part

@@ -20,8 +20,13 @@ from sympy.logic.boolalg import Boolean
 from ..engine.algebra.expressions import denominators, determinant
 from ..engine.algebra.polynomials import vanishes
 from ..engine.algebra.typeset import math
-from ..engine.solver.prover import holds_at, nonzero
-from .formulas import Claim, Part, are_eigenvalues, holds, t, zero
+from ..engine.solver.domain import nonzero, zero
+from ..engine.solver.prover import holds_at
+from .formulas import holds, t
+from .matrix_claims import are_eigenvalues
+from .parts import Claim, Part
+
+NOISE = 1e-9  # relative to the start: what rounding leaves of a signal at the time of its zero
 
 
 class _Course(sp.Function):
@@ -47,7 +52,8 @@ class Signal:
 
     def __sub__(self, other: "Signal") -> "Signal":
         name = sp.Add(self.name, -other.name, evaluate=False)
-        start, slope = self.start - other.start, self.slope - other.slope
+        start = self.start - other.start
+        slope = self.slope - other.slope
         return replace(self, name=name, start=start, slope=slope, terms=(self, other))
 
     def __neg__(self) -> "Signal":
@@ -71,19 +77,23 @@ class Signal:
     @cached_property
     def formula(self) -> sp.Expr:
         """The signal as a function of t. With symbols, for eigenvalues that differ."""
-        (one, other), (a, b) = self.rates, self.weights
+        one, other = self.rates
+        a, b = self.weights
         if vanishes(one - other):
             return (self.start + a * t) * sp.exp(one * t)
-        a, b = sp.factor(a / (one - other)), sp.factor(b / (other - one))
-        return a * sp.exp(one * t) + b * sp.exp(other * t)
+        first = sp.factor(a / (one - other)) * sp.exp(one * t)
+        second = sp.factor(b / (other - one)) * sp.exp(other * t)
+        return first + second
 
     @property
     def zero_time(self) -> sp.Expr:
         """The time of its zero, if it has one. With symbols, for eigenvalues that differ."""
-        (one, other), (a, b) = self.rates, self.weights
+        one, other = self.rates
+        a, b = self.weights
         if vanishes(one - other):
             return -self.start / a
-        ratio, gap = sp.factor(b / a), sp.factor(one - other)
+        ratio = sp.factor(b / a)
+        gap = sp.factor(one - other)
         # The same time has two forms. Take the one with a positive gap, or else always the same.
         flip = not gap.is_positive and (gap.is_negative or str(1 / ratio) < str(ratio))
         return sp.log(1 / ratio) / sp.factor(-gap) if flip else sp.log(ratio) / gap
@@ -99,14 +109,13 @@ class Signal:
 
     def _dominant(self, test: Any) -> Boolean:
         """`test(weight, rate)` for the term that decides the signal's late behavior."""
-        (one, other), (a, b) = self.rates, self.weights
+        one, other = self.rates
+        a, b = self.weights
         cases = []
-        for first, weight, fast, slow in (
-            (one >= other, a, one, other),
-            (other > one, b, other, one),
-        ):
-            cases += [first & nonzero(weight) & test(weight, fast)]
-            cases += [first & zero(weight) & test(self.start, slow)]
+        orders = [(one >= other, a, one, other), (other > one, b, other, one)]
+        for order, weight, fast, slow in orders:
+            cases.append(order & nonzero(weight) & test(weight, fast))
+            cases.append(order & zero(weight) & test(self.start, slow))
         return sp.Or(*cases)
 
     def _claim(self, formula: Boolean, words: str, time: sp.Expr | None = None) -> Claim:
@@ -121,7 +130,8 @@ class Signal:
         """The rule needs real rates that are the eigenvalues. Without them it decides nothing."""
         if self.matrix is None:
             return []
-        matrix, premise = self.matrix, are_eigenvalues(self.rates, self.matrix)
+        matrix = self.matrix
+        premise = are_eigenvalues(self.rates, matrix)
         if not (matrix.is_upper or matrix.is_lower or all(rate.is_real for rate in self.rates)):
             premise &= sp.Ge(matrix.trace() ** 2, 4 * determinant(matrix))
         return [] if premise is sp.true else [Part(premise, "", sufficient=True, subject=matrix)]
@@ -132,55 +142,71 @@ class Signal:
         zero_time = Signal(self.name, start, slope, (one, other)).zero_time
         changes = bool(start != 0 and zero_time.is_positive and zero_time.is_finite)
         times = [0, float(zero_time), 2 * float(zero_time)] if changes else [0, 1, 2]
-        samples = []
-        for time in times:
-            courses = (signal._course.xreplace(values) for signal in self._shown)
-            numbers = (f"{round(float(course.subs(t, time)), 9) + 0:.3g}" for course in courses)
-            sample = f"({', '.join(numbers)})" if self.terms else next(numbers)
-            samples.append(f"{sample} at $t = {time:.3g}$")
-        positive = bool((start or slope) > 0)
-        if self.terms:
-            ahead, behind = (math(term.name) for term in self.terms[:: 1 if positive else -1])
-            outcome = f"{behind} overtakes {ahead}" if changes else f"{ahead} stays ahead"
+        samples = ", ".join(self._sample(values, time) for time in times)
+        if not self.terms:
+            outcome = "it changes sign" if changes else "it never changes sign"
+            return f"{math(self.name)} is {samples}; {outcome}{self._limit(dict(values))}"
+        ahead, behind = (math(term.name) for term in self.terms)
+        if (start or slope) < 0:
+            ahead, behind = behind, ahead
+        if start == 0 and slope == 0:
+            outcome = "the two stay equal"
         elif changes:
-            outcome = "it changes sign"
+            outcome = f"{behind} overtakes {ahead}"
         else:
-            outcome = "it never changes sign"
-        names = [signal.name for signal in self._shown]
-        subject = f"{math(tuple(names))} =" if self.terms else f"{math(self.name)} is"
-        return f"{subject} {', '.join(samples)}; {outcome}{self._limit(values)}"
+            outcome = f"{ahead} stays ahead"
+        names = tuple(signal.name for signal in self._shown)
+        return f"{math(names)} = {samples}; {outcome}"
 
-    def _limit(self, values: Mapping[sp.Symbol, sp.Expr]) -> str:
-        if self.terms:
-            return ""
-        vanishing, *growing = (
-            holds_at(formula, dict(values))
-            for formula in (self._vanishes, self._grows, (-self)._grows)
+    def _sample(self, values: Mapping[sp.Symbol, sp.Expr], time: float) -> str:
+        """The signal, or both terms of a lead, at one time."""
+        sizes = [float(signal._course.xreplace(values).subs(t, time)) for signal in self._shown]
+        largest = max(abs(float(signal.start.xreplace(values))) for signal in self._shown)
+        numbers = ", ".join(
+            "0" if abs(size) <= NOISE * largest else f"{size:.3g}" for size in sizes
         )
-        if any(growing):
+        if self.terms:
+            numbers = f"({numbers})"
+        return f"{numbers} at $t = {time:.3g}$"
+
+    def _limit(self, values: dict[sp.Symbol, sp.Expr]) -> str:
+        if holds_at(self._grows | (-self)._grows, values):
             return " and grows without bound"
-        return " and tends to zero" if vanishing else ""
+        return " and tends to zero" if holds_at(self._vanishes, values) else ""
 
     def stays_positive(self) -> Claim:
-        """The signal is positive for all t > 0."""
+        """Claim that the signal is positive for all t > 0."""
         formula = (self.start >= 0) & self._dominant(lambda weight, _: weight > 0)
         return self._claim(formula, "is positive for all $t > 0$")
 
     def falls_through_zero(self, at: sp.Expr | None = None) -> Claim:
-        """The signal is positive until some t > 0 and negative after; `at` is that time."""
+        """Claim that the signal is positive until some t > 0, and negative after it.
+
+        Parameters
+        ----------
+        at : formula, optional
+            That time, as one logarithm over the gap between the eigenvalues.
+        """
         formula = (self.start > 0) & self._dominant(lambda weight, _: weight < 0)
         if at is None:
             return self._claim(formula, "is positive at first and negative later")
-        words = f"falls through zero at $t$ = {math(at)} > 0"
+        words = f"falls through zero at the positive time $t$ = {math(at)}"
         return self._claim(formula & self._zero_at(at), words, at)
 
     def is_zero_at(self, time: sp.Expr) -> Claim:
-        """The signal is zero at `time`, be that in the past or the future."""
+        """Claim that the signal is zero at some time, be that in the past or the future.
+
+        Parameters
+        ----------
+        time : formula
+            One logarithm over the gap between the eigenvalues.
+        """
         return self._claim(self._zero_at(time), f"is zero at $t$ = {math(time)}", time)
 
     def _zero_at(self, time: sp.Expr) -> Boolean:
         """With `time` = log(R)/(λ1 − λ2), exp((λ1 − λ2) t) is R there: a matter of algebra."""
-        (one, other), (a, b) = self.rates, self.weights
+        one, other = self.rates
+        a, b = self.weights
         time = sp.S(time)
         if vanishes(one - other):
             return zero(self.start + a * time)
@@ -204,9 +230,9 @@ class Signal:
         return self._dominant(lambda weight, rate: (weight > 0) & (rate > 0)) | drifts
 
     def tends_to_zero(self) -> Claim:
-        """The signal tends to zero as t grows."""
+        """Claim that the signal tends to zero as t grows."""
         return self._claim(self._vanishes, "tends to zero")
 
     def grows_without_bound(self) -> Claim:
-        """The signal tends to plus infinity."""
+        """Claim that the signal tends to plus infinity."""
         return self._claim(self._grows, "grows without bound")

@@ -236,3 +236,25 @@ def test_a_pole_is_no_equilibrium_however_it_is_written():
 def test_a_real_part_excuses_no_root_outside_it():
     formula = sp.re(sp.Symbol("u")) ** 2 + sp.sqrt(1 - a) + 1 > 0
     assert verdict(pm.holds(formula), condition=a <= 1) == "conditional"
+
+
+def test_a_complex_root_of_a_polynomial_gets_a_message():
+    z = sp.Symbol("z")
+    real, lower, upper = sp.Poly(z**3 - z - 1).all_roots()
+    assert pm.decide(pm.equal(upper, upper)).verdict == "confirmed"
+    for printed in (lower, real, 1, -0.662 + 0.562 * sp.I, upper**3 - 1):
+        decision = pm.decide(pm.equal(printed, upper))
+        assert decision.verdict == "undecided"
+        assert "not known to be a real number" in decision.evidence
+
+
+@pytest.mark.parametrize("timeout", [4295, 1e12, float("inf")])
+def test_a_long_timeout_does_not_wrap(timeout):
+    p = sp.Symbol("p", positive=True)
+    assert pm.decide(pm.holds(p**4 + 1 > p), timeout=timeout).verdict == "confirmed"
+
+
+@pytest.mark.parametrize("timeout", [float("nan"), -1, "30"])
+def test_a_timeout_that_is_no_duration_is_refused(timeout):
+    with pytest.raises(pm.ClaimError, match="number of seconds"):
+        pm.decide(pm.holds(sp.true), timeout=timeout)
