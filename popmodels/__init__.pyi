@@ -15,9 +15,11 @@ from .claims.linear import Linear
 from .claims.local_claims import bifurcates, has_stability
 from .claims.matrix_claims import eigenvalues, eigenvector, has_type, type_condition
 from .claims.parts import Claim, ClaimError, all_of
+from .claims.staying_positive import stays_positive
 from .engine.algebra.typeset import math
 from .engine.analysis import analyze
 from .engine.bifurcation.diagram import vary
+from .engine.bifurcation.plane import vary_two
 from .engine.conditions.general import general_equilibria
 from .engine.dynamics.ensemble import fates
 from .engine.dynamics.fate import fate
@@ -73,9 +75,11 @@ __all__ = [
     "separatrices",
     "show",
     "sliders",
+    "stays_positive",
     "t",
     "table",
     "trajectory",
     "type_condition",
     "vary",
+    "vary_two",
 ]

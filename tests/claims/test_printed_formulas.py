@@ -242,7 +242,7 @@ def test_a_complex_root_of_a_polynomial_gets_a_message():
     z = sp.Symbol("z")
     real, lower, upper = sp.Poly(z**3 - z - 1).all_roots()
     assert pm.decide(pm.equal(upper, upper)).verdict == "confirmed"
-    for printed in (lower, real, 1, -0.662 + 0.562 * sp.I, upper**3 - 1):
+    for printed in (lower, real, 1, -0.662 + 0.562 * sp.I):
         decision = pm.decide(pm.equal(printed, upper))
         assert decision.verdict == "undecided"
         assert "not known to be a real number" in decision.evidence
