@@ -1,10 +1,11 @@
 """Certificates that an equilibrium bifurcates as a parameter passes a value, or that none does."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 import sympy as sp
 from flint import arb, arb_mat
@@ -15,61 +16,31 @@ from ..algebra.expressions import determinant, exact
 from ..algebra.polynomials import factor, vanishes
 from ..algebra.typeset import math
 from ..bifurcation.diagram import vary
+from ..bifurcation.meetings import Bifurcation
 from ..equilibria.newton import refine
-from ..equilibria.nonlinear import lyapunov_coefficient
+from ..equilibria.nonlinear import center_reason
 from ..model.model import UNDEFINED, Model
+from ..second_opinion.checks import check_formula
 from ..solver.domain import declared, is_partial, rounds_to
 from ..solver.prover import Undecided, implies
-from .interior import Formulas, factors, formulas, roots, solved
+from .bifurcation_kinds import KINDS, MU, Kind, Sign, System, necessary, systems
+from .interior import Formulas, formulas, roots, solved
 from .quadrant import Quadrant
 
-KINDS = {"fold": "fold", "transcritical": "transcritical bifurcation", "hopf": "Hopf bifurcation"}
-DIGITS, BITS = 30, 256  # of the box about a bifurcation that has no formula, and to work with
+DIGITS = 30  # of the box about a bifurcation that has no formula
+BITS = 256  # to work with in that box: its square is still resolved
+SHOWN_DIGITS = 7  # more than papers print
 REACH = 30  # times a printed value, within which the true one is looked for
 MARGIN = sp.Rational(1, 10**12)  # the relative error of a value from `vary`, and ample room
-_MU = sp.Symbol("varied_", real=True)
-_POSITIVE, _SIGN = "the determinant", "a positive multiple of the first Lyapunov coefficient"
-_vary = lru_cache(maxsize=4)(vary)
-_WORDS = {
-    "hopf": "the trace is zero",
-    "fold": "the determinant is zero",
-    "transcritical": "a rate splits into two factors that are both zero",
-}
+_vary = lru_cache(maxsize=4)(vary)  # a proof, a disproof and a correction share one diagram
 
 
-def _slopes(family: Model, *equations: sp.Expr) -> sp.Expr:
-    """The Jacobian determinant of two equations by the species; of three, by the parameter too."""
-    if len(equations) == 2:
-        return determinant(sp.Matrix(equations).jacobian(family.species))
-    f, g, h = equations
-    cycle = [(f, g, h), (g, h, f), (h, f, g)]
-    return sp.Add(*(one.diff(_MU) * _slopes(family, *others) for one, *others in cycle))
+class Proved(NamedTuple):
+    """A bifurcation whose value lies between `low` and `high`."""
 
-
-@lru_cache(maxsize=16)
-def _systems(family: Model, kind: str) -> list[tuple[sp.Tuple, dict[str, sp.Expr]]]:
-    """Each way to have the bifurcation: three equations, and by name what must not be zero."""
-    (f, g), det, trace = family.rates, determinant(family.jacobian), family.jacobian.trace()
-    if kind == "hopf":
-        speed, size = (
-            _slopes(family, f, g, trace) / det,
-            lyapunov_coefficient(family, family.species),
-        )
-        return [(sp.Tuple(f, g, trace), {_POSITIVE: det, "the trace's slope": speed, _SIGN: size})]
-    splits = [
-        (other, one, factor(rate / one))
-        for rate, other in ((f, g), (g, f))
-        for one in factors(rate)
-        if one.has(*family.species)
-    ]
-    systems = []
-    for three in [(f, g, det)] if kind == "fold" else splits:
-        tests = {"the three equations' Jacobian determinant": _slopes(family, *three)}
-        if kind == "transcritical":
-            tests["that of one branch"] = _slopes(family, three[0], three[1])
-            tests["that of the other"] = _slopes(family, three[0], three[2])
-        systems.append((sp.Tuple(*three), tests | {"the trace": trace}))
-    return systems
+    low: sp.Expr
+    high: sp.Expr
+    certificate: str
 
 
 @dataclass(frozen=True)
@@ -80,132 +51,233 @@ class Crossing:
     parameter: sp.Symbol
     printed: sp.Expr
     kind: str
-    generic: bool = True  # if not, a Hopf point's Lyapunov coefficient may be zero
+    generic: bool = True  # if not, the eigenvalues cross at a Hopf point, and no cycle need be born
 
-    def family(self, q: Quadrant, value: sp.Expr = _MU) -> Model:
-        names = dict(zip(self.model.species, q.model.species)) | {self.parameter: _MU}
+    @property
+    def _kind(self) -> Kind:
+        return KINDS[self.kind]
+
+    def family(self, q: Quadrant, value: sp.Expr = MU) -> Model:
+        """The model in the symbols of `q`, with `value` for the parameter."""
+        names = dict(zip(self.model.species, q.model.species)) | {self.parameter: MU}
         rates = q.put(exact(sp.Tuple(*self.model.rates)).xreplace(names))
-        return Model(q.model.species, rates.xreplace({_MU: value}))
+        return Model(q.model.species, rates.xreplace({MU: value}))
 
     def admits(self, q: Quadrant, value: sp.Expr) -> Boolean:
         """The value has the parameter's sign, and satisfies the model's restrictions."""
         rules = sp.And(self.model.restrictions, *declared(self.parameter))
         signed = value > 0 if q.put(self.parameter).is_positive else sp.true
-        return signed & q.put(exact(rules).xreplace({self.parameter: _MU})).xreplace({_MU: value})
+        return signed & q.put(exact(rules).xreplace({self.parameter: MU})).xreplace({MU: value})
 
     def places(self, q: Quadrant, value: sp.Expr) -> Iterator[Formulas]:
         """Guesses at the equilibria, each with the parameter's value."""
         for point in filter(None, dict.fromkeys([q.point, *formulas(self.family(q, value))])):
-            yield dict(zip(q.model.species, point)) | {_MU: value}
+            yield dict(zip(q.model.species, point)) | {MU: value}
+
+    def _value(self, q: Quadrant) -> sp.Expr:
+        return q.put(exact(self.printed))
+
+    def _systems(self, q: Quadrant) -> tuple[System, ...]:
+        return systems(self.family(q), self.kind, self.generic)
 
     def prove(self, q: Quadrant) -> str:
-        if found := self._at(q, q.put(exact(self.printed))):
+        """Some feasible equilibrium has one, at a value that the printed one may stand for."""
+        if found := self._at(q, self._value(q)):
             return found
         proved = self.true_values(q) if self.printed.has(sp.Float) else []
         for low, high, found in proved:
             if all(q.always(rounds_to(end, q.put(self.printed))) for end in (low, high)):
                 return found
-        reason = f"no equilibrium was shown to meet all conditions of a {KINDS[self.kind]}"
-        others = dict.fromkeys(f"{float(low):.7g}" for low, _, _ in proved if low.is_number)
-        elsewhere = f" there, but one does at {', '.join(others)}" if others else ""
-        raise Undecided(reason + elsewhere)
+        reason = f"no equilibrium was shown to meet all conditions of a {self._kind.words}"
+        numbers = (float(other.low) for other in proved if other.low.is_number)
+        if others := dict.fromkeys(f"{number:.{SHOWN_DIGITS}g}" for number in numbers):
+            reason += f" there, but one does at {', '.join(others)}"
+        raise Undecided(reason)
 
     def _at(self, q: Quadrant, value: sp.Expr) -> str:
         """The certificate at an exact value, or ""."""
+        found = (self._at_place(q, there) for there in self.places(q, value))
+        return next(filter(None, found), "")
+
+    def _at_place(self, q: Quadrant, there: Formulas) -> str:
+        """The certificate at one equilibrium, or ""."""
         family = self.family(q)
-        for there, (equations, tests) in product(
-            self.places(q, value), _systems(family, self.kind)
-        ):
-            if not q.is_smooth_at(equations + family.rates, there):
+        feasible = sp.And(*(there[s] >= 0 for s in family.species), self.admits(q, there[MU]))
+        for system in self._systems(q):
+            equations = system.equations + family.rates
+            if not q.is_smooth_at(equations, there):
                 continue
-            feasible = sp.And(*(there[s] >= 0 for s in family.species), self.admits(q, value))
-            if all(map(q.is_zero, equations.xreplace(there))) and q.always(feasible):
-                sizes = {
-                    n: t.xreplace(there) for n, t in tests.items() if self.generic or n != _SIGN
-                }
-                if all(q.has_sign(s, sp.Gt if n == _POSITIVE else sp.Ne) for n, s in sizes.items()):
-                    return self._words(there, {name: factor(size) for name, size in sizes.items()})
+            if not all(map(q.is_zero, system.equations.xreplace(there))) or not q.always(feasible):
+                continue
+            signs = [s._replace(quantity=s.quantity.xreplace(there)) for s in system.signs]
+            if all(q.has_sign(sign.quantity, sign.compare) for sign in signs):
+                _double_check(equations.xreplace(there), signs, q.given)
+                return self._words(system, there, [factor(sign.quantity) for sign in signs])
         return ""
 
-    def _words(self, there: Formulas, sizes: dict[str, sp.Expr]) -> str:
+    def _words(self, system: System, there: Formulas, sizes: Sequence[sp.Expr]) -> str:
         *point, value = there.values()
-        listed = "; ".join(f"{name} is {math(size)}" for name, size in sizes.items())
         where = f"With {math(self.parameter)} at {math(value)}, {math(tuple(point))} is at rest"
-        return f"{where} and {_WORDS[self.kind]}. There, {listed}. None of these is zero."
+        listed = "; ".join(f"{s.name} is {math(size)}" for s, size in zip(system.signs, sizes))
+        text = f"{where} and {system.meaning}. There, {listed}. None of these is zero."
+        return f"{text} {system.conclusion}".strip()
 
-    def true_values(self, q: Quadrant) -> list[tuple[sp.Expr, sp.Expr, str]]:
-        """Proved bifurcations of this kind: bounds on the value, and the certificate."""
-        family, zeros, found = self.family(q), [], []
-        for there in self.places(q, _MU):  # at a fold, a root in the formula is zero
-            radicands = [root.args[0] for root in sp.Tuple(*there.values()).find(is_partial)]
-            zeros += [*sp.ordered(radicands), self._test(family).xreplace(there)]
-        for value in dict.fromkeys(factor(root) for zero in zeros for root in roots(zero, _MU)):
-            value = sp.expand(sp.radsimp(value)) if value.is_number else value
-            if proof := self._at(q, value):
-                found.append((value, value, proof))
-        for rough, (equations, tests) in product(self._seen(q)[0], _systems(family, self.kind)):
-            with suppress(ArithmeticError), precision(BITS):
-                box = _enclosure(equations, dict(zip((*family.species, _MU), rough)))
-                balls = {name: enclose(test, box) for name, test in tests.items()}
-                if not all(b > 0 or (b < 0 and name != _POSITIVE) for name, b in balls.items()):
-                    continue
-                feasible = all(box[s] >= 0 for s in family.species)
-                ends = [
-                    sp.Rational(str(end.fmpq())) for end in (box[_MU].lower(), box[_MU].upper())
-                ]
-                shown = [{key: sp.Float(float(b), 7) for key, b in d.items()} for d in (box, balls)]
-                if not (feasible and all(q.always(self.admits(q, end)) for end in ends)):
-                    continue
-                proof = f"{self._words(*shown)} Newton's method on intervals encloses the point."
-                found.append((ends[0], ends[1], proof))
+    def true_values(self, q: Quadrant) -> list[Proved]:
+        """Proved bifurcations of this kind: first those with a formula, then the enclosed ones."""
+        found = []
+        for value in self._candidates(q):
+            if certificate := self._at(q, value):
+                found.append(Proved(value, value, certificate))
+        seen, _ = self._seen(q)
+        for bifurcation, system in product(seen, self._systems(q)):
+            with suppress(ArithmeticError):
+                found.append(self._enclosed(q, bifurcation, system))
         return found
 
-    def _seen(self, q: Quadrant) -> tuple[list[tuple[float, ...]], bool]:
-        """The species and the value at each such bifurcation that `vary` sees, and whether it has
-        seen all. It sees none if other parameters have no values."""
-        printed = q.put(exact(self.printed))
-        if self.family(q).parameters != (_MU,) or not printed.is_number:
+    def _candidates(self, q: Quadrant) -> Iterator[sp.Expr]:
+        """Formulas for the parameter at which the test is zero, or a root is, as at a fold."""
+        test = self._test(self.family(q))
+        zeros = []
+        for there in self.places(q, MU):
+            radicands = [root.args[0] for root in sp.Tuple(*there.values()).find(is_partial)]
+            zeros += [*sp.ordered(radicands), test.xreplace(there)]
+        for value in dict.fromkeys(factor(root) for zero in zeros for root in roots(zero, MU)):
+            yield sp.expand(sp.radsimp(value)) if value.is_number else value
+
+    @precision(BITS)
+    def _enclosed(self, q: Quadrant, rough: Bifurcation, system: System) -> Proved:
+        """A proof on intervals near what `vary` saw. Raises ArithmeticError if there is none."""
+        species = q.model.species
+        box = _enclosure(system.equations, dict(zip(species, rough.point)) | {MU: rough.value})
+        sizes = [enclose(sign.quantity, box) for sign in system.signs]
+        for sign, size in zip(system.signs, sizes):
+            side = (size > 0) - (size < 0)
+            if side == 0 or not sign.compare(side, 0):
+                raise ArithmeticError(f"{sign.name} was not shown to have its sign")
+        low, high = (sp.Rational(str(end.fmpq())) for end in (box[MU].lower(), box[MU].upper()))
+        feasible = all(box[s] >= 0 for s in species)
+        if not feasible or not q.always(self.admits(q, low) & self.admits(q, high)):
+            raise ArithmeticError("the point is not feasible, or the value not admissible")
+        there = {symbol: _rounded(ball) for symbol, ball in box.items()}
+        words = self._words(system, there, [_rounded(size) for size in sizes])
+        return Proved(low, high, f"{words} Newton's method on intervals encloses the point.")
+
+    def _seen(self, q: Quadrant) -> tuple[list[Bifurcation], bool]:
+        """The bifurcations that `vary` sees and that may be of this kind, and whether it has seen
+        all. It sees none if other parameters have no values."""
+        printed = self._value(q)
+        if self.family(q).parameters != (MU,) or not printed.is_number:
             return [], False
         high = REACH * (abs(float(printed)) or 1)
-        diagram = _vary(self.family(q), _MU.name, 0 if printed > 0 else -high, high)
-        alike = (b for b in diagram.bifurcations if b.kind == self.kind and min(b.point) >= 0)
-        return [(*b.point, b.value) for b in alike], diagram.complete
+        diagram = _vary(self.family(q), MU.name, 0 if printed > 0 else -high, high)
+        return list(filter(self._may_be, diagram.bifurcations)), diagram.complete
+
+    def _may_be(self, seen: Bifurcation) -> bool:
+        kind = self._kind
+        if kind.direction and seen.direction == KINDS[kind.rival].direction:
+            return False
+        if seen.center and self.generic:
+            return False
+        return seen.kind == kind.base and min(seen.point) >= 0
 
     def disprove(self, q: Quadrant) -> str:
         """No feasible equilibrium has one, at any value that the printed one may stand for."""
-        meant, family = rounds_to(_MU, q.put(self.printed)), self.family(q)
+        meant = rounds_to(MU, q.put(self.printed))
+        if q.always(~meant, self.admits(q, MU)):
+            return (
+                f"The declared sign of {math(self.parameter)}, or a restriction of the model, "
+                "rules that value out."
+            )
         seen, complete = self._seen(q)
-        values = [sp.Rational(value) for *_, value in seen]
-        near = sp.Or(*((_MU - value) ** 2 <= (MARGIN * value) ** 2 for value in values))
         if seen and not complete:  # Z3 knows too little of such rates to tell two values apart
             raise Undecided("the bifurcations come from a numerical search, which may miss some")
+        values = [sp.Rational(bifurcation.value) for bifurcation in seen]
+        near = sp.Or(*((MU - value) ** 2 <= (MARGIN * value) ** 2 for value in values))
+        others = self._others(q)
         if not (complete and q.always(~meant, near)):
-            # Branches cross only where the equations of a fold hold, and are singular.
-            ((equations, tests),) = _systems(family, "hopf" if self.kind == "hopf" else "fold")
-            test = factor(next(iter(tests.values())))
-            needed = {"hopf": sp.Gt, "fold": sp.Ne, "transcritical": sp.Eq}[self.kind]
-            met = [sp.Eq(factor(e), 0, evaluate=False) for e in equations]
-            there = sp.And(*met, needed(test, 0, evaluate=False), self.admits(q, _MU), meant)
-            there = there.xreplace(dict(zip(family.species, (q.x, q.y))))
-            if not implies(solved(q.given & there, [_MU])[0], sp.false):
-                raise Undecided(f"a {KINDS[self.kind]} at that value was not ruled out")
-        return f"No feasible equilibrium has a generic {KINDS[self.kind]} at that value."
+            self._require_none(q, meant, [there for there, _ in others])
+        words = f"feasible equilibrium has a generic {self._kind.words} at that value."
+        opening = "No other" if others else "No"
+        return " ".join([*(reason for _, reason in others), opening, words])
+
+    def _others(self, q: Quadrant) -> list[tuple[Formulas, str]]:
+        """Equilibria that meet the equations at the printed value but are something else."""
+        found = []
+        for there in self.places(q, self._value(q)):
+            if reason := self._rival_at(q, there) or self._center_at(q, there):
+                found.append((there, reason))
+        return found
+
+    def _rival_at(self, q: Quadrant, there: Formulas) -> str:
+        rival = self._kind.rival
+        certificate = rival and replace(self, kind=rival)._at_place(q, there)
+        return certificate and f"{certificate} So it has a {KINDS[rival].words}."
+
+    def _center_at(self, q: Quadrant, there: Formulas) -> str:
+        if self._kind.base != "hopf" or not self.generic:
+            return ""
+        *point, value = there.values()
+        if not replace(self, generic=False)._at_place(q, there):
+            return ""
+        reason = center_reason(self.family(q, value), point)
+        return reason and f"{math(tuple(point))} is a center, and no limit cycle is born: {reason}."
+
+    def _require_none(self, q: Quadrant, meant: Boolean, but: Sequence[Formulas]) -> None:
+        """Require that no feasible point meets the necessary conditions, `but` for these."""
+        equations, sign = necessary(self.family(q), self.kind)
+        conditions = [sp.Eq(factor(equation), 0, evaluate=False) for equation in equations]
+        conditions.append(sign.compare(factor(sign.quantity), 0, evaluate=False))
+        for there in but:
+            conditions.append(sp.Or(*(sp.Ne(s, v, evaluate=False) for s, v in there.items())))
+        met = sp.And(*conditions, self.admits(q, MU), meant)
+        met = met.xreplace(dict(zip(q.model.species, (q.x, q.y))))
+        if not implies(solved(q.given & met, [MU])[0], sp.false):
+            raise Undecided(f"a {self._kind.words} at that value was not ruled out")
 
     def guesses(self, q: Quadrant) -> Iterator[Boolean]:
         """For each equilibrium with a formula, when it is feasible and its test is zero."""
-        value, family = q.put(exact(self.printed)), self.family(q)
+        value = self._value(q)
+        test = self._test(self.family(q))
         for there in self.places(q, value):
             *point, _ = there.values()
-            zero = sp.Eq(factor(self._test(family).xreplace(there)), 0)
-            yield sp.And(zero, self.admits(q, value), *(c > 0 for c in point if c != 0))
+            zero = sp.Eq(factor(test.xreplace(there)), 0)
+            guess = sp.And(zero, self.admits(q, value), *(c > 0 for c in point if c != 0))
+            if self._kind.direction and zero is sp.true:
+                guess &= self._direction(q, there)
+            yield guess
+
+    def _direction(self, q: Quadrant, there: Formulas) -> Boolean:
+        """When the Lyapunov coefficient has the sign that this kind needs."""
+        [system] = self._systems(q)
+        sign = system.signs[-1]
+        size = sign.quantity.xreplace(there)
+        if size.has(*UNDEFINED):
+            return sp.false
+        unsigned = (term for term in sp.Mul.make_args(factor(size)) if not term.is_positive)
+        return sign.compare(sp.Mul(*unsigned), 0)
 
     def _test(self, family: Model) -> sp.Expr:
-        return family.jacobian.trace() if self.kind == "hopf" else determinant(family.jacobian)
+        """What is zero at every bifurcation of this kind."""
+        if self._kind.base == "hopf":
+            return family.jacobian.trace()
+        return determinant(family.jacobian)
+
+
+def _double_check(equations: sp.Tuple, signs: Sequence[Sign], given: Boolean) -> None:
+    """Withdraw a proof whose equations or signs fail at seeded values."""
+    met = [sp.Eq(equation, 0, evaluate=False) for equation in equations]
+    met += [sign.compare(sign.quantity, 0, evaluate=False) for sign in signs]
+    if objection := check_formula(sp.And(*met), given):
+        raise Undecided(str(objection))
+
+
+def _rounded(ball: arb) -> sp.Float:
+    return sp.Float(float(ball), SHOWN_DIGITS)
 
 
 def _enclosure(equations: sp.Tuple, rough: dict[sp.Symbol, float]) -> dict[sp.Symbol, arb]:
     """A box that holds one zero of `equations`. A species that is absent stays exactly so."""
-    absent = {s: sp.S.Zero for s, value in rough.items() if value == 0 and s != _MU}
+    absent = {s: sp.S.Zero for s, value in rough.items() if value == 0 and s != MU}
     left = [e for e in equations.xreplace(absent) if not vanishes(e)]
     unknowns = [s for s in rough if s not in absent]
     if len(left) != len(unknowns) or sp.Tuple(*left).has(*UNDEFINED):

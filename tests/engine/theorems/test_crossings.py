@@ -17,28 +17,38 @@ CROWDED = (
 HARVEST = "x' = r*x*(1 - x/K) - h; y' = -y"
 DEFENCE = "x' = x*(1 - x/K) - x*y/(1 + x^2); y' = y*(x/(1 + x^2) - 1/3)"
 IVLEV = "x' = x*(1 - x/K) - y*(1 - exp(-x)); y' = y*(1/2 - exp(-x))"
+TWO_STOCKS = "x' = x*(1 - x) - h; y' = y*(1 - y)"
+SWITCH = "x' = m/(1 + y^2) - x; y' = m/(1 + x^2) - y"
+CUBIC = "x' = x*(m - k - x^2); y' = y*(1 - y)"
 LEVEL, STAR = d * h / (b - d), pm.interior(positive(HOLLING))[0]
 
 
-def decide(text, name, value, kind, given=True):
+def decide(text, name, value, kind, given=()):
     return pm.decide(pm.bifurcates(positive(text), name, value, kind), given)
 
 
 TRUE = [
     (HOLLING, "K", h + 2 * LEVEL, "hopf", b > d),
-    (HOLLING, "K", h + 2 * STAR, "hopf", True),
+    (HOLLING, "K", h + 2 * STAR, "hopf", ()),
     (HOLLING, "K", LEVEL, "transcritical", b > d),
-    (HOLLING, "d", b * K / (h + K), "transcritical", True),
-    (ALLEE_PREY, "m", 2, "hopf", True),
-    (ALLEE_PREY, "m", 2.0, "hopf", True),
+    (HOLLING, "d", b * K / (h + K), "transcritical", ()),
+    (ALLEE_PREY, "m", 2, "hopf", ()),
+    (ALLEE_PREY, "m", 2.0, "hopf", ()),
     (ALLEE_PREY, "m", 2, "hopf", sp.Eq(k, 1)),
-    (CROWDED, "p", 1.401, "fold", True),
-    (CROWDED, "p", 0.896450, "fold", True),
-    (CROWDED, "p", 0.95, "transcritical", True),
-    (HARVEST, "h", sp.Symbol("r", positive=True) * K / 4, "fold", True),
-    (DEFENCE, "K", 1.882, "hopf", True),
-    (DEFENCE, "K", (6 - sp.sqrt(5)) / 2, "hopf", True),
-    (IVLEV, "K", 2.95, "hopf", True),  # (2 ln 2 - ln² 2)/(1 - ln 2) = 2.952
+    (CROWDED, "p", 1.401, "fold", ()),
+    (CROWDED, "p", 0.896450, "fold", ()),
+    (CROWDED, "p", 0.95, "transcritical", ()),
+    (HARVEST, "h", sp.Symbol("r", positive=True) * K / 4, "fold", ()),
+    (DEFENCE, "K", 1.882, "hopf", ()),
+    (DEFENCE, "K", (6 - sp.sqrt(5)) / 2, "hopf", ()),
+    (IVLEV, "K", 2.95, "hopf", ()),  # (2 ln 2 - ln² 2)/(1 - ln 2) = 2.952
+    (TWO_STOCKS, "h", sp.Rational(1, 4), "saddle-node", ()),
+    (HOLLING, "K", h * (b + d) / (b - d), "supercritical hopf", b > d),
+    (HOLLING, "K", h + 2 * STAR, "supercritical hopf", ()),
+    (IVLEV, "K", 2.95, "supercritical hopf", ()),
+    (CUBIC, "m", k, "pitchfork", ()),
+    ("x' = m*x - x^3; y' = y*(1 - y); -1 < m < 1", "m", 0, "pitchfork", ()),
+    ("x' = x*(m^2 - 2 - x^2); y' = 1 - y", "m", 1.414, "pitchfork", ()),
 ]
 
 
@@ -49,16 +59,22 @@ def test_a_bifurcation_is_proved(text, name, value, kind, given):
 
 
 WRONG = [
-    (ALLEE_PREY, "m", 3, "hopf", True, "m = 2"),
-    (CROWDED, "p", 1.3985, "fold", True, "1.400976"),
-    (CROWDED, "p", sp.Rational(7, 5), "fold", True, "1.400976"),
-    (CROWDED, "p", 0.95, "fold", True, "0.89645"),
-    (DEFENCE, "K", 2, "hopf", True, "1.881966"),
+    (ALLEE_PREY, "m", 3, "hopf", (), "m = 2"),
+    (CROWDED, "p", 1.3985, "fold", (), "1.400976"),
+    (CROWDED, "p", sp.Rational(7, 5), "fold", (), "1.400976"),
+    (CROWDED, "p", 0.95, "fold", (), "0.89645"),
+    (DEFENCE, "K", 2, "hopf", (), "1.881966"),
     (HOLLING, "K", h + LEVEL, "hopf", b > d, "b + d"),
-    (HOLLING, "K", h + STAR, "hopf", True, "K ="),
+    (HOLLING, "K", h + STAR, "hopf", (), "K ="),
     (HOLLING, "K", 2 * h + LEVEL, "hopf", b > d, "b + d"),  # right on the tie b = 2d
     (HOLLING, "K", -LEVEL, "transcritical", b > d, "d h"),
-    (HARVEST, "h", K / 4, "fold", True, "r K"),
+    (HARVEST, "h", K / 4, "fold", (), "r K"),
+    (TWO_STOCKS, "h", 0.3, "saddle-node", (), "0.25"),
+    (HOLLING, "K", h * (b + d) / (b - d), "subcritical hopf", b > d, "supercritical"),
+    (HOLLING, "K", h + 2 * STAR, "subcritical hopf", (), "supercritical"),
+    (ALLEE_PREY, "m", 2.0, "subcritical hopf", sp.Eq(k, 1), "supercritical"),
+    (CUBIC, "m", k, "transcritical", (), "pitchfork"),
+    (HOLLING, "K", LEVEL, "pitchfork", b > d, "transcritical"),
 ]
 
 
@@ -105,6 +121,33 @@ TRAPS = [
 @pytest.mark.parametrize(("text", "value", "kind"), TRAPS)
 def test_a_degenerate_or_infeasible_bifurcation_is_not_confirmed(text, value, kind):
     assert decide(text, "m", value, kind).verdict != "confirmed"
+
+
+def test_a_pitchfork_at_zero_needs_a_parameter_that_may_be_negative():
+    x, y, m = sp.symbols("x y m", real=True)
+    model = pm.Model((x, y), (m * x - x**3, y * (1 - y)))
+    assert pm.decide(pm.bifurcates(model, m, 0, "pitchfork")).verdict == "confirmed"
+    decision = pm.decide(pm.bifurcates(model, m, 0, "transcritical"))
+    assert decision.verdict == "refuted" and "pitchfork" in decision.correction
+    decision = decide("x' = m*x - x^3; y' = y*(1 - y)", "m", 0, "pitchfork")
+    assert decision.verdict == "refuted" and "declared sign" in decision.certificate
+
+
+def test_like_species_part_in_a_pitchfork():
+    """On x = y, m = x + x^3, and the eigenvalue across that line is zero at x = 1."""
+    assert decide(SWITCH, "m", 2, "pitchfork").verdict == "confirmed"
+
+
+def test_the_direction_may_depend_on_another_parameter():
+    model = positive("x' = (m - 1)*(x - 1) - (y - 1) + (k - 1)*(x - 1)^3; y' = x - 1")
+    claim = pm.bifurcates(model, "m", 1, "supercritical hopf")
+    verdicts = [pm.decide(claim, given).verdict for given in (k < 1, k > 1, ())]
+    assert verdicts == ["confirmed", "refuted", "conditional"]
+
+
+def test_no_cycle_is_born_at_a_center():
+    decision = decide("x' = x*(1 + a*x - y); y' = y*(x - 3 - y/2)", "a", sp.Rational(1, 4), "hopf")
+    assert decision.verdict == "refuted" and "center" in decision.certificate
 
 
 def test_bad_input_is_named():
