@@ -193,17 +193,19 @@ class _Judge(Hypotheses):
         correction: Claim | None,
         example: Mapping[sp.Symbol, Any],
     ) -> Decision:
-        if failing := self.failing(claim.parts, condition):
+        if failing := self.failing(claim.parts, condition, example):
             decision = self.erratum(claim, failing, condition, correction, example)
         else:
             decision = Decision("confirmed", _basis(claim.parts), claim.text)
         proof = tuple(dict.fromkeys(self.certificates))
         return replace(decision, certificate=" ".join(map(str, proof)), proof=proof)
 
-    def failing(self, parts: Sequence[Part], condition: Any = None) -> list[Part]:
+    def failing(
+        self, parts: Sequence[Part], condition: Any = None, example: Any = None
+    ) -> list[Part]:
         found = []
         for stated in parts:
-            part, certificates = settled(stated, self, condition)
+            part, certificates = settled(stated, self, condition, example)
             self.certificates += certificates
             if not self.can_fail(part):
                 double_check.require_true(stated, self.stated)

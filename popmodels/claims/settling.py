@@ -1,5 +1,6 @@
 """From a part of a claim to a formula that says for which values it is true."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,21 +12,25 @@ from ..engine.solver.domain import guarded
 from ..engine.solver.prover import Undecided
 from ..engine.theorems.certificate import Certificate
 from ..engine.theorems.quadrant import Quadrant
-from .hypotheses import Hypotheses, settle_theorem
+from .hypotheses import Hypotheses
 from .parts import Part, one_fails
+from .trial import Settled, settle_theorem
 
-Settled = tuple[Part, list[Certificate]]
 
-
-def settled(part: Part, outer: Hypotheses, condition: Any = None) -> Settled:
+def settled(
+    part: Part,
+    outer: Hypotheses,
+    condition: Any = None,
+    example: Mapping[sp.Symbol, Any] | None = None,
+) -> Settled:
     """The part with that formula, and the certificates of its theorems. Raises Undecided.
 
     A theorem may be settled for some values only. It is then false where its `formula` is, and
-    true where its `sure` is. `condition` is a guess at the formula.
+    true where its `sure` is. `condition` is a guess at the formula, and `example` at values where it fails.
     """
     part = part.over_reals()
     if part.theorem:
-        return settle_theorem(part, part.theorem, outer, condition)
+        return settle_theorem(part, part.theorem, outer, condition, example)
     if part.denies:
         return _settle_denial(part, outer, condition)
     return part, []

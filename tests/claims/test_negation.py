@@ -93,6 +93,14 @@ def test_undecided_stays_undecided_unless_another_part_is_false():
     assert verdict(~(unknown & pm.holds(a > 1)), a < 1) == "confirmed"
 
 
+def test_a_claim_that_is_unsettled_on_a_tie_has_no_confirmed_negation():
+    """At b = 1 the point attracts, by terms of too high an order to be examined."""
+    model = positive("x' = (b - 1)^2*(x - 1) - (x - 1)^9; y' = 1 - y")
+    stable = pm.has_stability(model, (1, 1), "asymptotically stable")
+    assert verdict(stable) == "refuted"
+    assert verdict(~stable) == "undecided"
+
+
 def test_a_numerical_claim_fails_in_each_case():
     def small(cases):
         return pm.observed("it is small", lambda case: case[a] < 1, [{a: n} for n in cases])

@@ -95,8 +95,13 @@ def _falls_near(point: tuple[sp.Expr, ...], x: sp.Symbol, power: sp.Expr, speed:
 
 def _orders(q: Quadrant, rate: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
     """Zero, and the exponents below 1 with which x stands in `rate`."""
-    exponents = {p.exp for p in rate.atoms(sp.Pow) if p.base == x and not p.exp.is_integer}
-    return [sp.S.Zero, *(p for p in sp.ordered(exponents) if q.always((p > 0) & (p < 1)))]
+    return [sp.S.Zero, *(p for p in _exponents(rate, x) if q.always((p > 0) & (p < 1)))]
+
+
+def _exponents(rate: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
+    """Those of x in `rate` that may not be whole."""
+    powers = (power for power in rate.atoms(sp.Pow) if power.base == x)
+    return list(sp.ordered({power.exp for power in powers if not power.exp.is_integer}))
 
 
 def _on_axis(continuous: sp.Expr, x: sp.Symbol) -> sp.Expr:
@@ -131,7 +136,13 @@ def _into_the_corner(q: Quadrant, x: sp.Symbol, f: sp.Expr, y: sp.Symbol, g: sp.
 
 
 def may_stay_positive(q: Quadrant) -> Iterator[Boolean]:
-    """A guess at the parameters for which both do: no rate is negative on its own axis."""
-    speeds = [f.xreplace({x: sp.S.Zero, y: sp.S.One}) for x, f, y, _ in q.sides()]
+    """Guesses at the parameters for which both do.
+
+    No rate is negative on its own axis; and besides, no species has an exponent below 1.
+    """
+    speeds = [_on_axis(f, x).xreplace({y: sp.S.One}) for x, f, y, _ in q.sides()]
+    exponents = [p for x, f, _, _ in q.sides() for p in _exponents(f, x) if not p.is_number]
     with suppress(TypeError):  # a speed is not a real number
-        yield sp.And(*(factor(speed) >= 0 for speed in speeds if not speed.has(*UNDEFINED)))
+        inward = sp.And(*(factor(speed) >= 0 for speed in speeds if not speed.has(*UNDEFINED)))
+        yield inward
+        yield sp.And(inward, *(exponent > 1 for exponent in exponents))

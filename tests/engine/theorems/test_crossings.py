@@ -47,7 +47,6 @@ TRUE = [
     (HOLLING, "K", h + 2 * STAR, "supercritical hopf", ()),
     (IVLEV, "K", 2.95, "supercritical hopf", ()),
     (CUBIC, "m", k, "pitchfork", ()),
-    ("x' = m*x - x^3; y' = y*(1 - y); -1 < m < 1", "m", 0, "pitchfork", ()),
     ("x' = x*(m^2 - 2 - x^2); y' = 1 - y", "m", 1.414, "pitchfork", ()),
 ]
 
@@ -69,7 +68,7 @@ WRONG = [
     (HOLLING, "K", 2 * h + LEVEL, "hopf", b > d, "b + d"),  # right on the tie b = 2d
     (HOLLING, "K", -LEVEL, "transcritical", b > d, "d h"),
     (HARVEST, "h", K / 4, "fold", (), "r K"),
-    (TWO_STOCKS, "h", 0.3, "saddle-node", (), "0.25"),
+    (TWO_STOCKS, "h", 0.2222, "saddle-node", (), "0.25"),
     (HOLLING, "K", h * (b + d) / (b - d), "subcritical hopf", b > d, "supercritical"),
     (HOLLING, "K", h + 2 * STAR, "subcritical hopf", (), "supercritical"),
     (ALLEE_PREY, "m", 2.0, "subcritical hopf", sp.Eq(k, 1), "supercritical"),

@@ -75,16 +75,15 @@ def test_a_species_vanishes(name):
     assert reaches_an_axis(model.at(decision.counterexample))
 
 
-@pytest.mark.parametrize(
-    ("text", "condition"),
-    [
-        ("x' = a - h - x*y; y' = y*(x - 1)", a >= h),
-        ("x' = x*(1 - x) - y*x^p; y' = -y", p >= 1),
-    ],
-)
-def test_it_may_depend_on_the_parameters(text, condition):
-    claim = pm.stays_positive(positive(text))
-    assert pm.decide(claim, condition=condition).verdict == "conditional"
+def test_an_inflow_must_outweigh_a_harvest():
+    claim = pm.stays_positive(positive("x' = a - h - x*y; y' = y*(x - 1)"))
+    assert pm.decide(claim, condition=a >= h).verdict == "conditional"
+
+
+def test_an_exponent_must_not_be_below_one():
+    claim = pm.stays_positive(positive("x' = x*(1 - x) - y*x^p; y' = -y"))
+    verdicts = [pm.decide(claim, given).verdict for given in (p > 1, p < 1, ())]
+    assert verdicts == ["confirmed", "refuted", "conditional"]
 
 
 def test_the_second_opinion_withdraws_a_false_proof(monkeypatch):
