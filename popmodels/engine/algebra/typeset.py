@@ -10,6 +10,7 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
+from .expressions import is_vast
 from .starred import STAR, stem
 
 
@@ -44,6 +45,9 @@ class _Printer(LatexPrinter):
             return [*rest, first]
         return [first, *rest]
 
+    def _print_Rational(self, expr: sp.Rational) -> str:
+        return str(self._print(expr.evalf()) if is_vast(expr) else super()._print_Rational(expr))
+
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         name = stem(expr)
         if name and _is_letter(name):
@@ -75,12 +79,17 @@ class _Plain(StrPrinter):
         first = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
         return [first, *(term for term in terms if term != first)]
 
+    def _print_Rational(self, expr: sp.Rational) -> str:
+        return str(self._print(expr.evalf()) if is_vast(expr) else expr)
+
+    _print_Integer = _print_Rational
+
     def _print_Mul(self, expr: sp.Expr) -> str:
         sign, top, bottom = 1, [], []
         for factor in expr.args if self.order == "none" else _factors(expr):
             if factor.is_Number and factor < 0:
                 sign, factor = -sign, -factor
-            if factor.is_Rational:
+            if factor.is_Rational and not is_vast(factor):
                 top += [str(factor.p)] if factor.p != 1 else []
                 bottom += [str(factor.q)] if factor.q != 1 else []
             elif factor.is_Pow and factor.exp.is_Number and factor.exp < 0:

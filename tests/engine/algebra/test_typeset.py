@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import popmodels as pm
+from popmodels.engine.algebra.typeset import latex, plain
 
 x, y, a, K = symbols = sp.symbols("x y a K", real=True)
 formulas = st.recursive(
@@ -36,3 +37,14 @@ def test_quantifiers_are_put_in_words():
     assert pm.math(pm.exists([x, p], x * p > a)) == "there are $x$, $p > 0$ such that $p x > a$"
     nested = pm.for_all([x], sp.Implies(x > a, pm.exists([y], y > x)))
     assert pm.math(nested) == "for all $x$: if $x > a$, then (there is $y$ such that $y > x$)"
+
+
+def test_a_number_too_long_to_write_out_is_rounded():
+    vast = sp.Rational(10**5000 + 1, 4 * 10**5000)
+    assert (pm.math(vast), plain(vast), plain(x * vast)) == ("$0.25$", "0.25", "0.25 x")
+
+
+def test_only_a_letter_takes_a_star():
+    names = sp.symbols("N1_star alpha_star sea_star N_starved")
+    expected = [r"N^{\ast}_{1}", r"\alpha^{\ast}", "sea_{star}", "N_{starved}"]
+    assert list(map(latex, names)) == expected
