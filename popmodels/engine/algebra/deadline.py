@@ -26,39 +26,54 @@ def deadline(seconds: float | None = None) -> Iterator[None]:
     or turns it into another, since what it computed after that cannot be trusted.
     """
 
-    class Expired(BaseException):
-        """Not an Exception, so that the interrupted library does not handle it as its own."""
-
     seconds = LAST_RESORT if seconds is None else seconds
-    thread, callers = threading.get_ident(), _stack(inspect.currentframe())
-    lock, ended = threading.Lock(), threading.Event()
-    running, overdue = True, False
-
-    def watch() -> None:
-        nonlocal overdue
-        while not ended.wait(REPEAT if overdue else min(seconds, threading.TIMEOUT_MAX)):
-            with lock:
-                if not running:
-                    return
-                overdue = True
-                if not any(map(_fragile, _stack(sys._current_frames()[thread]) - callers)):
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(*request)
-
-    request = ctypes.c_ulong(thread), ctypes.py_object(Expired)
+    watcher = _Watcher(seconds, callers=_stack(inspect.currentframe()))
     try:
         try:
-            threading.Thread(target=watch, daemon=True).start()
+            threading.Thread(target=watcher.watch, daemon=True).start()
             yield
         finally:
-            with lock:
-                running = False
-            ended.set()
-            callers.clear()  # they include this frame, and the cycle would keep their objects alive
-    except (Expired, Exception):
-        if not overdue:
+            # Not a method's work: the way into one would be a chance to be interrupted.
+            with watcher.lock:
+                watcher.running = False
+            watcher.ended.set()
+            watcher.callers.clear()  # with this frame, they are a cycle that keeps objects alive
+    except (watcher.expired, Exception):
+        if not watcher.overdue:
             raise
-    if overdue:
+    if watcher.overdue:
         raise TimeoutError(f"symbolic work was stopped by the clock, at its limit of {seconds:g} s")
+
+
+class _Watcher:
+    """Interrupts the thread that made it, from `seconds` on and for as long as that is running."""
+
+    def __init__(self, seconds: float, callers: set[FrameType]) -> None:
+        class Expired(BaseException):
+            """Not an Exception, so that the interrupted library does not handle it as its own."""
+
+        self.expired = Expired  # a class of its own, which an inner deadline does not catch
+        self.seconds = min(seconds, threading.TIMEOUT_MAX)
+        self.callers = callers
+        self.thread = threading.get_ident()
+        self.lock = threading.Lock()
+        self.ended = threading.Event()
+        self.running = True
+        self.overdue = False
+
+    def watch(self) -> None:
+        while not self.ended.wait(REPEAT if self.overdue else self.seconds):
+            with self.lock:
+                if not self.running:
+                    return
+                self.overdue = True
+                self._interrupt()
+
+    def _interrupt(self) -> None:
+        request = ctypes.c_ulong(self.thread), ctypes.py_object(self.expired)
+        inside = _stack(sys._current_frames()[self.thread]) - self.callers
+        if not any(map(_fragile, inside)):
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(*request)
 
 
 def _stack(top: FrameType | None) -> set[FrameType]:
@@ -71,7 +86,8 @@ def _fragile(frame: FrameType) -> bool:
     That is so in a destructor, on the way into or out of a `with` (a deadline's own included), in
     an import, and in Z3's constructors, whose objects would free memory that they never claimed.
     """
-    function, module = frame.f_code.co_name, frame.f_globals.get("__name__")
+    function = frame.f_code.co_name
+    module = frame.f_globals.get("__name__")
     if function in ("__del__", "__enter__", "__exit__"):
         return True
     return module == "importlib._bootstrap" or (module, function) == ("z3.z3", "__init__")

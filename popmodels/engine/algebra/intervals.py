@@ -8,9 +8,18 @@ import numpy as np
 import sympy as sp
 
 Interval = tuple[Any, Any]  # the lower ends and the upper ends
-_RISING: dict[Any, Any] = {sp.exp: np.exp, sp.log: np.log, sp.sinh: np.sinh, sp.tanh: np.tanh}
-_RISING |= {sp.atan: np.arctan, sp.sign: np.sign, sp.Heaviside: lambda u, _: np.heaviside(u, 0.5)}
+_RISING: dict[Any, Any] = {
+    sp.exp: np.exp,
+    sp.log: np.log,
+    sp.sinh: np.sinh,
+    sp.tanh: np.tanh,
+    sp.atan: np.arctan,
+    sp.sign: np.sign,
+    sp.Heaviside: np.heaviside,
+}
 _RISING_IN_EACH: dict[Any, Any] = {sp.Add: np.add, sp.Max: np.maximum, sp.Min: np.minimum}
+_EVEN: dict[Any, Any] = {sp.Abs: np.abs, sp.cosh: np.cosh}  # and rising away from zero
+_WAVES: dict[Any, Any] = {sp.sin: np.sin, sp.cos: np.cos}
 
 
 def bounds(expr: sp.Expr, box: Mapping[sp.Symbol, Interval]) -> Interval:
@@ -21,39 +30,68 @@ def bounds(expr: sp.Expr, box: Mapping[sp.Symbol, Interval]) -> Interval:
     """
     if expr.is_Symbol:
         return box[expr]
-    if (number := _number(expr)) is not None:
+    number = _number(expr)
+    if number is not None:
         return number, number
     parts = [bounds(arg, box) for arg in expr.args]
     lows, highs = zip(*parts)
     if expr.func in _RISING_IN_EACH:
-        return reduce(_RISING_IN_EACH[expr.func], lows), reduce(_RISING_IN_EACH[expr.func], highs)
+        combine = _RISING_IN_EACH[expr.func]
+        return reduce(combine, lows), reduce(combine, highs)
     if expr.func in _RISING:
         return _RISING[expr.func](*lows), _RISING[expr.func](*highs)
     if expr.is_Mul:
-        return reduce(lambda a, b: _hull([p * q for p in _ends(a) for q in _ends(b)]), parts)
-    low, high = parts[0]
-    inner = np.minimum(np.maximum(low, 0), high)  # the point nearest to zero
-    if expr.is_Pow and low is high and lows[1] is highs[1]:
-        return (value := np.power(low, lows[1])), value
+        return reduce(_product, parts)
     if expr.is_Pow:
-        pole = np.where((inner == 0) & (lows[1] < 0), np.nan, 0)
-        return _hull([np.power(u, p) + pole for u in (low, inner, high) for p in _ends(parts[1])])
-    if expr.func in (sp.Abs, sp.cosh):
-        return _hull([np.cosh(u) if expr.func == sp.cosh else abs(u) for u in (low, inner, high)])
-    if expr.func in (sp.sin, sp.cos):  # their slopes are at most 1
-        middle = (np.sin if expr.func == sp.sin else np.cos)((low + high) / 2)
-        radius, undefined = (high - low) / 2, np.where(low <= high, 0, np.nan)
-        return np.fmax(middle - radius, -1) + undefined, np.fmin(middle + radius, 1) + undefined
+        return _power(*parts)
+    if expr.func in _EVEN:
+        return _hull([_EVEN[expr.func](u) for u in _ends_and_least(parts[0])])
+    if expr.func in _WAVES:
+        return _wave(_WAVES[expr.func], parts[0])
     return np.nan, np.nan
 
 
 @lru_cache(maxsize=4096)
 def _number(expr: sp.Expr) -> np.float64 | None:
-    return np.float64(expr if expr.is_real else np.nan) if expr.is_number else None
+    if not expr.is_number:
+        return None
+    return np.float64(expr if expr.is_real else np.nan)
+
+
+def _product(one: Interval, other: Interval) -> Interval:
+    return _hull([p * q for p in _ends(one) for q in _ends(other)])
+
+
+def _power(base: Interval, exponent: Interval) -> Interval:
+    if _is_point(base) and _is_point(exponent):
+        value = np.power(base[0], exponent[0])
+        return value, value
+    low, least, high = _ends_and_least(base)
+    pole = np.where((least == 0) & (exponent[0] < 0), np.nan, 0)
+    return _hull([np.power(u, p) + pole for u in (low, least, high) for p in _ends(exponent)])
+
+
+def _wave(function: Any, interval: Interval) -> Interval:
+    """The slope of a sine or a cosine is at most 1."""
+    low, high = interval
+    middle = function((low + high) / 2)
+    radius = (high - low) / 2
+    undefined = np.where(low <= high, 0, np.nan)
+    return np.fmax(middle - radius, -1) + undefined, np.fmin(middle + radius, 1) + undefined
+
+
+def _ends_and_least(interval: Interval) -> tuple[Any, Any, Any]:
+    """The lower end, the point nearest to zero, and the upper end."""
+    low, high = interval
+    return low, np.minimum(np.maximum(low, 0), high), high
+
+
+def _is_point(interval: Interval) -> bool:
+    return interval[0] is interval[1]
 
 
 def _ends(interval: Interval) -> tuple[Any, ...]:
-    return interval[:1] if interval[0] is interval[1] else interval
+    return interval[:1] if _is_point(interval) else interval
 
 
 def _hull(values: list[Any]) -> Interval:

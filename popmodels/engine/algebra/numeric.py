@@ -39,6 +39,7 @@ def vectorize(symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Expr]) -> Callabl
 
     def evaluate(*arrays: Any) -> np.ndarray:
         with np.errstate(all="ignore"):
-            return np.array(np.broadcast_arrays(*compiled(*arrays), arrays[0])[:-1]) * 1.0
+            *rows, _ = np.broadcast_arrays(*compiled(*arrays), arrays[0])  # a constant too
+            return np.array(rows) * 1.0  # whole numbers become floats
 
     return evaluate

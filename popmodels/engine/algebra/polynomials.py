@@ -37,23 +37,32 @@ class Ring:
         if expr in self.gens:
             return self.gens[expr], self.one
         if expr.is_Pow:
-            top, bottom = self.quotient(expr.base, at)[:: -1 if expr.exp < 0 else 1]
-            if bottom == 0:
-                raise ZeroDivisionError(f"{expr} has no value")
-            return reduce(_multiply, [(top, bottom)] * abs(expr.exp.p), (self.one, self.one))
-        return reduce(_add if expr.is_Add else _multiply, (self.quotient(a, at) for a in expr.args))
+            return self._power(expr, at)
+        combine = _add if expr.is_Add else _multiply
+        return reduce(combine, (self.quotient(part, at) for part in expr.args))
+
+    def _power(self, power: sp.Pow, at: Mapping[sp.Symbol, sp.Expr] | None) -> Quotient:
+        top, bottom = self.quotient(power.base, at)
+        if power.exp < 0:
+            top, bottom = bottom, top
+        if bottom == 0:
+            raise ZeroDivisionError(f"{power} has no value")
+        result = self.one, self.one
+        for _ in range(abs(power.exp.p)):  # one at a time, to be stopped at MOST_TERMS
+            result = _multiply(result, (top, bottom))
+        return result
 
     def __call__(self, expr: sp.Expr) -> Polynomial:
         """The numerator of `expr`, over a denominator whose first term is positive."""
         return self.quotient(expr)[0]
 
     def expr(self, polynomial: Polynomial) -> sp.Expr:
-        return sp.Add(
-            *(
-                sp.Mul(int(c), *(s ** int(n) for s, n in zip(self.symbols, powers) if n))
-                for powers, c in polynomial.terms()
-            )
-        )
+        """A polynomial of this ring as SymPy's expression."""
+        terms = []
+        for exponents, coefficient in polynomial.terms():
+            powers = (symbol ** int(n) for symbol, n in zip(self.symbols, exponents) if n)
+            terms.append(sp.Mul(int(coefficient), *powers))
+        return sp.Add(*terms)
 
     def factors(self, top: Polynomial, bottom: Polynomial) -> tuple[sp.Rational, dict[Any, int]]:
         """The number in front of top/bottom, and each irreducible factor with its exponent."""
@@ -64,6 +73,7 @@ class Ring:
         return sp.Rational(top_number, bottom_number), gathered(powers)
 
     def factored(self, top: Polynomial, bottom: Polynomial) -> sp.Expr:
+        """top/bottom as a product of powers of irreducible polynomials."""
         return multiplied(*self.factors(top, bottom))
 
 
@@ -81,7 +91,9 @@ def gathered(powers: Iterable[tuple[sp.Expr, Any]]) -> dict[sp.Expr, Any]:
 def multiplied(number: sp.Expr, powers: Mapping[sp.Expr, Any]) -> sp.Expr:
     """`number` times each base to its exponent. SymPy alone would multiply 2 (a + b) out."""
     product = sp.Mul(*(base**n for base, n in powers.items()))
-    return sp.Mul(number, product, evaluate=not (product.is_Add and abs(number) != 1))
+    if product.is_Add and abs(number) != 1:
+        return sp.Mul(number, product, evaluate=False)
+    return sp.Mul(number, product)
 
 
 def _generators(expr: sp.Expr) -> Iterator[sp.Expr]:
@@ -94,13 +106,19 @@ def _generators(expr: sp.Expr) -> Iterator[sp.Expr]:
 
 def _times(a: Polynomial, b: Polynomial) -> Polynomial:
     pairs = len(a) * len(b)
-    if pairs > MOST_TERMS < prod(m + n + 1 for m, n in zip(a.degrees(), b.degrees())):
+    if pairs > MOST_TERMS and _monomials_of_product(a, b) > MOST_TERMS:
         raise Undecided(f"a polynomial would pass the limit of {MOST_TERMS:,} terms")
     return a * b
 
 
+def _monomials_of_product(a: Polynomial, b: Polynomial) -> int:
+    return prod(m + n + 1 for m, n in zip(a.degrees(), b.degrees()))
+
+
 def _lowest(top: Polynomial, bottom: Polynomial) -> Quotient:
-    common = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
+    common = top.gcd(bottom)
+    if bottom.leading_coefficient() < 0:
+        common = -common
     return top / common, bottom / common
 
 
@@ -124,7 +142,8 @@ def irreducibles(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, in
 
 def coefficients(polynomial: Polynomial, index: int) -> list[Polynomial]:
     """Those of the powers of the ring's symbol number `index`, the highest first."""
-    found, symbol = [], polynomial.context().gen(index)
+    symbol = polynomial.context().gen(index)
+    found = []
     while polynomial != 0:
         polynomial, rest = divmod(polynomial, symbol)
         found.append(rest)
@@ -147,7 +166,11 @@ def cancel(expr: sp.Expr) -> sp.Expr:
 
 def vanishes(expr: sp.Expr) -> bool:
     """Whether expansion shows `expr` to be identically zero."""
-    ring = Ring(top := numerator(expr))
-    if (polynomial := ring(top)) == 0 or all(s.is_Symbol for s in ring.symbols):
-        return bool(polynomial == 0)
+    top = numerator(expr)
+    ring = Ring(top)
+    polynomial = ring(top)
+    if polynomial == 0:
+        return True
+    if all(symbol.is_Symbol for symbol in ring.symbols):
+        return False
     return sp.expand(ring.expr(polynomial)) == 0  # SymPy knows that √2 √2 = 2

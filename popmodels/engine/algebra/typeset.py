@@ -23,9 +23,14 @@ def _factors(expr: sp.Expr) -> list[sp.Expr]:
     """A product as numbers, then small letters, then capitals, then x*, then everything else."""
 
     def place(factor: sp.Expr) -> int:
-        if not (base := factor.as_base_exp()[0]).is_Symbol:
-            return 0 if factor.is_Number else 4
-        return 3 if base.name.endswith(STAR) else 1 + base.name[0].isupper()
+        base, _ = factor.as_base_exp()
+        if factor.is_Number:
+            return 0
+        if not base.is_Symbol:
+            return 4
+        if base.name.endswith(STAR):
+            return 3
+        return 2 if base.name[0].isupper() else 1
 
     return sorted(expr.as_ordered_factors(), key=place)
 
@@ -55,15 +60,17 @@ class _Printer(LatexPrinter):
         return str(super()._print_Symbol(expr, style))
 
     def _print_Mul(self, expr: sp.Expr) -> str:
-        if expr.could_extract_minus_sign() and expr.as_coeff_Mul()[0] < 0:
-            positive = -expr
-            for factor in sp.Mul.make_args(positive):  # a difference can take the sign itself
-                if factor.is_Add and any(term.could_extract_minus_sign() for term in factor.args):
-                    rest = [other for other in sp.Mul.make_args(positive) if other != factor]
-                    return self._ordered(sp.Mul(*rest, -factor, evaluate=False))
-            inner = self._print(positive)
-            return rf"- \left({inner}\right)" if positive.is_Add else f"- {inner}"
-        return self._ordered(expr)
+        number, _ = expr.as_coeff_Mul()
+        if not (expr.could_extract_minus_sign() and number < 0):
+            return self._ordered(expr)
+        positive = -expr
+        factors = sp.Mul.make_args(positive)
+        for factor in factors:  # a difference can take the sign itself
+            if factor.is_Add and any(term.could_extract_minus_sign() for term in factor.args):
+                rest = [other for other in factors if other != factor]
+                return self._ordered(sp.Mul(*rest, -factor, evaluate=False))
+        inner = self._print(positive)
+        return rf"- \left({inner}\right)" if positive.is_Add else f"- {inner}"
 
     def _ordered(self, expr: sp.Expr) -> str:
         return super()._print_Mul(sp.Mul(*_factors(expr), evaluate=False))
@@ -85,20 +92,24 @@ class _Plain(StrPrinter):
     _print_Integer = _print_Rational
 
     def _print_Mul(self, expr: sp.Expr) -> str:
-        sign, top, bottom = 1, [], []
-        for factor in expr.args if self.order == "none" else _factors(expr):
+        negative = False
+        top, bottom = [], []
+        factors = expr.args if self.order == "none" else _factors(expr)
+        for factor in factors:
             if factor.is_Number and factor < 0:
-                sign, factor = -sign, -factor
-            if factor.is_Rational and not is_vast(factor):
-                top += [str(factor.p)] if factor.p != 1 else []
-                bottom += [str(factor.q)] if factor.q != 1 else []
-            elif factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
-                divisor = factor.base if factor.exp == -1 else factor.base**-factor.exp
-                bottom.append(self.parenthesize(divisor, PRECEDENCE["Mul"]))
-            else:
-                top.append(self.parenthesize(factor, PRECEDENCE["Mul"]))
-        text = ("-" if sign < 0 else "") + _product(top)
-        return f"{text}/({_product(bottom)})" if len(bottom) > 1 else "/".join([text, *bottom])
+                negative = not negative
+                factor = -factor
+            above, below = _split(factor)
+            if above is not sp.S.One:
+                top.append(self.parenthesize(above, PRECEDENCE["Mul"]))
+            if below is not sp.S.One:
+                bottom.append(self.parenthesize(below, PRECEDENCE["Mul"]))
+        text = _product(top)
+        if len(bottom) == 1:
+            text += f"/{bottom[0]}"
+        elif bottom:
+            text += f"/({_product(bottom)})"
+        return f"-{text}" if negative else text
 
     def _print_Pow(self, expr: sp.Expr) -> str:
         if expr.exp.is_Number and expr.exp < 0:
@@ -112,34 +123,74 @@ class _Plain(StrPrinter):
         return "exp(1)"
 
 
+def _split(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """What a factor puts above the line of a fraction, and what below. It stays as it was typed."""
+    if factor.is_Rational and is_vast(factor):
+        return factor.evalf(), sp.S.One
+    if factor.is_Rational:
+        return sp.Integer(factor.p), sp.Integer(factor.q)
+    if factor.is_Pow and factor.exp == -1:
+        return sp.S.One, factor.base
+    if factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
+        return sp.S.One, factor.base**-factor.exp
+    return factor, sp.S.One
+
+
 def _product(factors: list[str]) -> str:
     """A space stands for each product, unless a number follows."""
-    return "".join((" * " if f[0].isdigit() else " ") + f for f in factors).lstrip(" *") or "1"
+    text, *rest = factors or ["1"]
+    for factor in rest:
+        text += f" * {factor}" if factor[0].isdigit() else f" {factor}"
+    return text
 
 
 def plain(thing: Any, typed: bool = False) -> str:
     """A formula for a terminal, as in a textbook."""
     if isinstance(thing, sp.And | sp.Or):
         return _joined(thing, plain)
-    settings = {"order": "none" if typed else None, "full_prec": False}
-    return str(_Plain(settings).doprint(thing)).replace(STAR, "*")
+    printer = _Plain({"order": "none" if typed else None, "full_prec": False})
+    return str(printer.doprint(thing)).replace(STAR, "*")
 
 
 def _joined(formula: sp.Basic, write: Callable[[Any], str]) -> str:
     """As in "a < 1 and b < 1, or a > 1 and b > 1"."""
     ordered = sorted(formula.args, key=lambda a: sorted(map(str, a.free_symbols)))
     parts = (write(a) if a.is_Relational or a.func is sp.And else f"({write(a)})" for a in ordered)
-    return (" and " if formula.func is sp.And else ", or " if formula.has(sp.And) else " or ").join(
-        parts
-    )
+    if formula.func is sp.And:
+        return " and ".join(parts)
+    separator = ", or " if formula.has(sp.And) else " or "
+    return separator.join(parts)
 
 
 def latex(thing: Any) -> str:
+    """A formula in LaTeX, without dollar signs."""
     return str(_Printer({"order": "none", "ln_notation": True}).doprint(thing)).strip()
 
 
 def math(thing: Any) -> str:
-    """Inline Markdown for a formula. A tuple is a point or a vector, a list an enumeration."""
+    r"""Typeset a formula for a line of Markdown, in the order in which a person would write it.
+
+    Parameters
+    ----------
+    thing : sympy expression, condition, tuple or list
+        A tuple is set as a point or a vector, and a list as an enumeration. The "and", "or" and
+        "for all" of a condition are put in words. A letter with ``_star`` is set with a star.
+
+    Returns
+    -------
+    str
+        Markdown, with LaTeX between dollar signs.
+
+    Examples
+    --------
+    >>> import popmodels as pm
+    >>> import sympy as sp
+    >>> r, K, N = sp.symbols("r K N")
+    >>> print(pm.math(r * N - r * N**2 / K))
+    $r N - \frac{r N^{2}}{K}$
+    >>> print(pm.math((N < K) & (r > 0)))
+    $N < K$ and $r > 0$
+    """
     if isinstance(thing, list):
         return ", ".join(map(math, thing))
     if isinstance(thing, sp.And | sp.Or):
@@ -150,7 +201,8 @@ def math(thing: Any) -> str:
         return " exactly when ".join(map(_clause, thing.args))
     if _is_for_all(thing):
         return f"for all {_variables(thing)}: {math(thing.args[1])}"
-    if isinstance(thing, sp.Not) and _is_for_all(denied := thing.args[0]):
+    if isinstance(thing, sp.Not) and _is_for_all(thing.args[0]):
+        denied = thing.args[0]
         verb = "is" if len(denied.args[0]) == 1 else "are"
         return f"there {verb} {_variables(denied)} such that {math(sp.Not(denied.args[1]))}"
     return f"${latex(thing)}$"
@@ -166,14 +218,28 @@ def _clause(formula: sp.Basic) -> str:
 
 
 def _variables(for_all: sp.Basic) -> str:
-    """The bound variables, each with its declared sign."""
-    signs = {"positive": " > 0", "negative": " < 0", "nonnegative": r" \ge 0"}
-    declared = ((v, [signs[s] for s in signs if v.assumptions0.get(s)]) for v in for_all.args[0])
-    return ", ".join(f"${latex(v)}{''.join(sign[:1])}$" for v, sign in declared)
+    return ", ".join(f"${_with_sign(variable)}$" for variable in for_all.args[0])
+
+
+def _with_sign(variable: sp.Symbol) -> str:
+    """A variable with the sign that it is declared to have."""
+    if variable.is_positive:
+        return f"{latex(variable)} > 0"
+    if variable.is_negative:
+        return f"{latex(variable)} < 0"
+    if variable.is_nonnegative:
+        return rf"{latex(variable)} \ge 0"
+    return latex(variable)
 
 
 def settings(values: Mapping[Any, Any], write: Callable[[Any], str] = str) -> str:
     """Values by name. Equal ones of one letter share a chain: a₁ = a₂ = 1, b = 1."""
-    chains = groupby(sorted(values, key=str), lambda s: (str(s).rstrip(digits), write(values[s])))
-    sides = ([*(latex(sp.Symbol(str(s))) for s in names), value] for (_, value), names in chains)
-    return ", ".join(f"${' = '.join(chain)}$" for chain in sides)
+
+    def letter_and_value(name: Any) -> tuple[str, str]:
+        return str(name).rstrip(digits), write(values[name])
+
+    chains = []
+    for (_, value), names in groupby(sorted(values, key=str), letter_and_value):
+        sides = [latex(sp.Symbol(str(name))) for name in names]
+        chains.append(" = ".join([*sides, value]))
+    return ", ".join(f"${chain}$" for chain in chains)
