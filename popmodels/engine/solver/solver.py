@@ -14,10 +14,10 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import sympy as sp
 import z3
@@ -39,8 +39,10 @@ GLANCE = 0.02  # seconds between the caller's chances to be interrupted
 # Exit statuses that are not Z3's doing: an error in Python, or a signal from outside (9 is KILL).
 FOREIGN_EXITS = (1, -signal.SIGINT, -signal.SIGTERM, -9)
 # A context takes 16 MB. glibc returns that to the system after each question, and fetching it again
-# takes longer than most answers, unless it has once seen a larger block freed. This is that block.
+# makes an easy question four times as slow, unless it has once seen a larger block freed: this one.
 bytes(24 << 20)
+
+Result = TypeVar("Result")
 
 
 class Value(NamedTuple):
@@ -62,49 +64,36 @@ def solve(script: str, quantified: bool, effort: int, wanted: str = "") -> list[
 @lru_cache(maxsize=1024)  # formulas that differ only in their names make the same script
 def _reply(question: Question) -> Reply:
     if not LONG_NUMBER.search(question.script):
-        reply = _in_a_thread(question._replace(steps=min(question.steps, FIRST_STEPS)))
+        first_steps = question._replace(steps=min(question.steps, FIRST_STEPS))
+        reply = _waited_for(lambda: _in_this_process(first_steps))
         if reply.verdict != "unknown" or question.steps <= FIRST_STEPS:
             return reply
-    return _in_a_process(question)
+    return _in_a_new_process(question)
 
 
-def _in_a_thread(question: Question) -> Reply:
-    """The caller only waits, so Ctrl-C and the clock reach it: Z3's destructors would lose them.
-
-    The thread is then left to take its few steps. It has a context of its own, since a used one
-    keeps state, and a shared one crashes threads.
-    """
-    asked: Future[Reply] = Future()
-
-    def work() -> None:
-        try:
-            solver = solver_for(question, z3.Context(), factoring=False)
-            asked.set_result(reply_of(solver, question.wanted))
-        except Exception as error:
-            asked.set_exception(error)
-
-    worker = threading.Thread(target=work, daemon=True)
-    worker.start()
-    while worker.is_alive():
-        worker.join(GLANCE)
-    return asked.result()
+def _in_this_process(question: Question) -> Reply:
+    """In a context of its own, since a used one keeps state, and a shared one crashes threads."""
+    return reply_of(solver_for(question, z3.Context(), factoring=False), question.wanted)
 
 
-def _in_a_process(question: Question) -> Reply:
-    """The process is killed if the caller is interrupted, at whatever moment."""
+def _in_a_new_process(question: Question) -> Reply:
+    """The process is killed if the caller is interrupted."""
     megabytes = math.ceil(math.sqrt(question.steps / STEPS_PER_SQUARE_MEGABYTE))
     allocations = min(LEAST_ALLOCATIONS + ALLOCATIONS_PER_STEP * question.steps, MOST_COUNTED)
     request = json.dumps([question, megabytes, allocations])
-    command = [sys.executable, "-S", "-P", program.__file__]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
-    pipe = subprocess.PIPE
-    with subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, text=True
-    ) as process:
-        try:
-            output, errors = _exchange(process, request)
-        finally:
-            process.kill()
+    process = subprocess.Popen(
+        [sys.executable, "-S", "-P", program.__file__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        text=True,
+    )
+    try:
+        output, errors = _waited_for(lambda: process.communicate(request))
+    finally:
+        process.kill()
+        process.wait()
     if process.returncode in FOREIGN_EXITS:
         raise ChildProcessError(f"Z3's process ended with status {process.returncode}. {errors}")
     if process.returncode:
@@ -112,15 +101,24 @@ def _in_a_process(question: Question) -> Reply:
     return Reply(*json.loads(output))
 
 
-def _exchange(process: "subprocess.Popen[str]", request: str) -> tuple[str, str]:
-    """What the process prints. The clock can stop only a wait that is made of short ones."""
-    assert process.stdin
-    with suppress(BrokenPipeError):  # its exit status will say why
-        process.stdin.write(request + "\n")
-        process.stdin.flush()
-    while True:
-        with suppress(subprocess.TimeoutExpired):
-            return process.communicate(timeout=GLANCE)
+def _waited_for(work: Callable[[], Result]) -> Result:
+    """Do the work in a thread, which is left to end by itself if the caller is interrupted.
+
+    Ctrl-C and the clock would be lost in Z3's destructors, and the clock in one long wait.
+    """
+    outcome: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    worker = threading.Thread(target=run, daemon=True)
+    worker.start()
+    while worker.is_alive():
+        worker.join(GLANCE)
+    return outcome.result()
 
 
 def _number(reply: Reply) -> sp.Expr:

@@ -1,6 +1,7 @@
 """Z3 gives up by its counts alone, and stops when it is told to."""
 
 import math
+import re
 import subprocess
 
 import pytest
@@ -54,24 +55,31 @@ def test_a_process_gives_verdicts_and_exact_values(processes, monkeypatch):
     assert len(processes) == 2
 
 
+@pytest.fixture
+def no_first_steps(monkeypatch):
+    monkeypatch.setattr(solver, "LONG_NUMBER", re.compile(""))
+
+
+@pytest.mark.usefixtures("no_first_steps")
 def test_ctrl_c_in_the_first_moment_leaves_nothing_running(processes, monkeypatch):
-    def pressed(*_):
+    def pressed(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(solver, "_exchange", pressed)
+    monkeypatch.setattr(solver, "_waited_for", pressed)
     with pytest.raises(KeyboardInterrupt):
         prover.satisfiable(ENDLESS, prover.effort_for(math.inf))
     assert processes[0].poll() is not None
 
 
+@pytest.mark.usefixtures("no_first_steps")
 def test_the_clock_leaves_nothing_running(processes, monkeypatch):
-    exchange = solver._exchange
+    wait = solver._waited_for
 
-    def with_a_clock(*args):
+    def with_a_clock(work):
         with deadline(0.05):
-            return exchange(*args)
+            return wait(work)
 
-    monkeypatch.setattr(solver, "_exchange", with_a_clock)
+    monkeypatch.setattr(solver, "_waited_for", with_a_clock)
     with pytest.raises(TimeoutError):
         prover.satisfiable(ENDLESS, prover.effort_for(math.inf))
     assert processes[0].poll() is not None
