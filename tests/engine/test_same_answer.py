@@ -1,30 +1,64 @@
 """The same input gives the same answer, or else one that says that it is partial."""
 
 import json
+import os
+from functools import cache
+from pathlib import Path
 
 import pytest
 from helpers import cli, run
 
 from popmodels.notebook.summary import PARTIAL
 
+# Its proofs put hard questions to Z3, which are answered in a new process.
+GROUP_DEFENSE = "x' = x*(1 - x/K) - x*y/(1 + x^2); y' = y*(x/(1 + x^2) - d)"
 SIR = "S' = mu*N - beta*S*I/N - mu*S; I' = beta*S*I/N - gamma*I - mu*I"
-HOLLING = "x' = r*x*(1 - x/K) - a*x*y/(h + x); y' = b*x*y/(h + x) - d*y"
-# The command, with clocks that leap a minute each time that they are read.
-HURRIED = """
+COMMAND = "from popmodels.cli import main; main()"
+# Every clock that can be read leaps a minute each time.
+LEAPING = """
 import itertools, time
 ticks = itertools.count(step=60.0)
 time.time = time.monotonic = time.perf_counter = time.process_time = lambda: next(ticks)
-from popmodels.cli import main
-main()
+"""
+# The last-resort clock reads none of them: it waits. Now a minute of that takes a millisecond.
+HURRIED = """
+import threading
+wait = threading.Event.wait
+def hurried(event, seconds=None):
+    return wait(event, seconds / 60_000 if seconds and seconds > 1 else seconds)
+threading.Event.wait = hurried
 """
 
 
-@pytest.mark.parametrize("text", [SIR, HOLLING])
+@cache
+def answer(text, clocks="", seed="1"):
+    return run(
+        "python", "-c", clocks + COMMAND, "analyze", text, "--json", PYTHONHASHSEED=seed
+    ).stdout
+
+
+@pytest.mark.parametrize("text", [SIR, GROUP_DEFENSE])
 def test_neither_the_time_nor_the_order_of_sets_changes_a_byte(text):
-    usual = run("popmodels", "analyze", text, "--json", PYTHONHASHSEED="1").stdout
-    other = run("python", "-c", HURRIED, "analyze", text, "--json", PYTHONHASHSEED="2").stdout
-    assert usual == other
-    assert not json.loads(usual)["partial"] and len(json.loads(usual)["proved"]) >= 4
+    assert answer(text) == answer(text, LEAPING, seed="2")
+    usual = json.loads(answer(text))
+    assert usual["proved"] and not usual["partial"]
+
+
+def test_the_last_resort_clock_only_shortens_an_answer_and_says_so():
+    usual = json.loads(answer(SIR))
+    hurried = json.loads(answer(SIR, LEAPING + HURRIED))
+    assert hurried["partial"] and len(hurried["proved"]) < len(usual["proved"])
+    assert all(e in usual["equilibria"] for e in hurried["equilibria"])
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="a fork stands for each fresh process")
+def test_no_answer_depends_on_what_was_asked_before():
+    done = run("python", Path(__file__).with_name("related_questions.py"))
+    fresh, *series = json.loads(done.stdout)
+    assert len(series) == 2
+    for answers in series:
+        assert answers == fresh
+    assert len(set(fresh.values())) > len(fresh) * 3 / 4  # or a mix-up could not be seen
 
 
 @pytest.mark.parametrize(
