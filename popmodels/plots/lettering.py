@@ -20,7 +20,7 @@ class Lettering:
 
     def __init__(self, ax: Axes) -> None:
         self._ax = ax
-        self._points = ax.bbox.size * POINTS_PER_INCH / ax.figure.dpi
+        self._points = np.array(ax.bbox.size) * POINTS_PER_INCH / ax.figure.dpi
         self._taken = np.zeros((CELLS, CELLS), bool)
 
     def reserve_line(self, path: np.ndarray) -> None:

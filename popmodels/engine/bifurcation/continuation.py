@@ -21,7 +21,9 @@ SHORTEST_STEP = 1e-8  # a curve is followed this near to its end
 CLOSEST_KEPT = 1e-4  # the steps shrink toward an end, and would crowd it with places
 BEND = 2e-4  # how far a step may land from the curve; a chord then strays a quarter of that
 TURN = 0.15  # the same as a share of the step, so that a short one cannot leap to another curve
-MOST_STEPS = 3000  # several times what the most winding curve of the zoo takes
+GROWTH = 1.4  # of a step that missed by under half as much: the miss grows with its square
+CLOSING = 0.6  # a loop is closed if its start is this share of a step from that step's middle
+MOST_STEPS = 3000  # ten times what Bazykin's fold takes, with its two cusps
 MOST_ITERATIONS = 40  # where branches cross, each only halves the error
 SETTLED = 1e-8  # a last step of Newton's method, which leaves the square of that at a simple root
 LONGEST_CORRECTION = 0.04  # less than a species' own size
@@ -104,6 +106,7 @@ class System:
         matrices = (slopes / scales[:, None]).transpose(2, 0, 1)
         residuals = (values[:, 0] / scales).T
         undefined = ~np.isfinite(matrices).all(axis=(1, 2))
+        undefined |= _jumps(values[2])
         matrices[undefined] = 0
         left, singular, right = np.linalg.svd(matrices)
         parts = np.einsum("nij,ni->nj", left, residuals) / np.maximum(singular, SINGULAR)
@@ -124,6 +127,16 @@ class System:
             else:
                 high = middle
         return (low + high)[:, 0] / 2
+
+
+def _jumps(values: np.ndarray) -> np.ndarray:
+    """Where a function leaps between its nudges, as a determinant does at a kink of the rates.
+
+    Its differences would pass for a steep slope there, and any value for one near zero.
+    """
+    middle, ahead, behind = values[0], values[1:5], values[5:]
+    bends = np.linalg.norm(ahead + behind - 2 * middle, axis=0)
+    return bends > np.linalg.norm(ahead - behind, axis=0) / 2
 
 
 @dataclass(frozen=True)
@@ -158,8 +171,8 @@ def follow(system: System, start: np.ndarray, tangent: np.ndarray, admits: Test)
     """The curve through `start`, both ways, for as long as `admits` holds."""
     forward, closed = _walk(system, start[:, None], tangent[:, None], admits)
     backward = [] if closed else _walk(system, start[:, None], -tangent[:, None], admits)[0]
-    first, *rest = [*backward[::-1], start[:, None], *forward]
-    kept = [first]
+    places = [*backward[::-1], start[:, None], *forward]
+    kept, rest = places[:1], places[1:]
     for place in rest[:-1]:
         if system.space.distances(np.hstack([kept[-1], rest[-1]]), place).min() > CLOSEST_KEPT:
             kept.append(place)
@@ -179,7 +192,7 @@ def _walk(
         if step < SHORTEST_STEP:
             break
         guess = here + step * tangent * space.units(here)
-        if len(places) > 2 and space.distances(start, (here + guess) / 2)[0] < 0.6 * step:
+        if len(places) > 2 and space.distances(start, (here + guess) / 2)[0] < CLOSING * step:
             return [*places, start], True
         reach = max(min(BEND, TURN * step), SETTLED)
         there, along = system.settle(guess, reach)
@@ -192,6 +205,6 @@ def _walk(
         here = there
         tangent = along if np.vdot(along, tangent) > 0 else -along
         if may_grow and space.distances(there, guess)[0] < reach / 2:
-            step = min(1.4 * step, LONGEST_STEP)  # the miss grows with the square of the step
+            step = min(GROWTH * step, LONGEST_STEP)
         may_grow = True
     return places, False

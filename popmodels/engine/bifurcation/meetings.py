@@ -72,7 +72,7 @@ class Candidate:
     """A value at which a determinant or a trace is zero, and any points where a search saw that."""
 
     value: float
-    points: Sequence[Sequence[float]] = ()
+    points: Sequence[np.ndarray] = ()
 
 
 def invariants(model: Model) -> tuple[sp.Expr, sp.Expr]:
@@ -150,7 +150,7 @@ def _beside(model: Model, candidate: Candidate, offset: float) -> np.ndarray:
 
 
 def _points(
-    model: Model, value: sp.Rational, suspects: Sequence[Sequence[float]]
+    model: Model, value: sp.Rational, suspects: Sequence[np.ndarray]
 ) -> Iterator[list[arb]]:
     families = generic_families(model)
     if families is None:
@@ -164,7 +164,7 @@ def _points(
             yield [enclose(coordinate, there | {z: root}) for coordinate in family.point]
 
 
-def _around(model: Model, value: float, suspects: Sequence[Sequence[float]]) -> list[np.ndarray]:
+def _around(model: Model, value: float, suspects: Sequence[np.ndarray]) -> list[np.ndarray]:
     """The equilibria that Newton's method reaches from all around these points."""
     shares = 1 + np.array(list(product(AROUND, AROUND)))
     seeds = np.array([[*(point * share), value] for point in suspects for share in shares]).T

@@ -10,6 +10,7 @@ from ..algebra.numeric import vectorize
 from ..equilibria.branches import branches, generic_families
 from ..equilibria.common_zeros import shared_factors
 from ..model.model import Model
+from .continuation import LONGEST_STEP
 from .diagram import SEEDS
 from .ranges import Range
 
@@ -43,7 +44,10 @@ def grid(ranges: Sequence[Range], cells: int) -> list[np.ndarray]:
     return [span.at(np.linspace(e, 1 - MARGIN + e, cells + 1)) for span, e in zip(ranges, INSETS)]
 
 
-def in_model_order(model: Model, ranges: Sequence[Range], values: Sequence[np.ndarray]) -> list:
+def in_model_order(
+    model: Model, ranges: Sequence[Range], values: Sequence[np.ndarray]
+) -> list[np.ndarray]:
+    """The values for each range, in the order of the model's parameters."""
     by_symbol = {span.symbol: row for span, row in zip(ranges, values)}
     return [by_symbol[parameter] for parameter in model.parameters]
 
@@ -99,9 +103,10 @@ def _name(model: Model, code: int) -> str:
 def _crossed(curves: Sequence[np.ndarray], ranges: Sequence[Range], cells: int) -> np.ndarray:
     """Which cells a curve passes through, so that a sliver between two curves is found."""
     crossed = np.zeros((cells, cells), bool)
+    pieces = 2 + int(2 * LONGEST_STEP * cells)  # of a chord, so that it skips no cell
     for curve in curves:
         shares = np.array([span.share(row) for span, row in zip(ranges, curve.T)])
-        between = np.linspace(shares[:, :-1], shares[:, 1:], 2 + cells // 32, axis=-1)
+        between = np.linspace(shares[:, :-1], shares[:, 1:], pieces, axis=-1)
         columns, rows = (cells * between).astype(int).clip(0, cells - 1)
         crossed[rows, columns] = True
     return crossed

@@ -33,7 +33,9 @@ def conditions(model: Model) -> list[Condition]:
     """Those of all the curves. Where two describe one curve, the more regular comes first."""
     det, trace = invariants(model)
     first, second = model.factors
-    crossing, touching, neutral = [], [], []
+    crossing: list[Equations] = []
+    touching: list[Equations] = []
+    neutral: list[Equations] = []
     for pair in product(first, second):
         others = [factor for factor in (*first, *second) if factor not in pair]
         crossing += [(*pair, factor) for factor in others]

@@ -1,6 +1,6 @@
 """Every bifurcation curve that passes through one of many starts, followed and named."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -68,6 +68,7 @@ class Tracer:
         return self.admits(places, slack) & (self._determinant(places) > 0)
 
     def trace(self) -> list[Traced]:
+        """Follow each condition's curves from the starts that no curve has yet passed through."""
         found: list[Traced] = []
         for condition in conditions(self.model):
             system = System(condition.equations, self.space)
@@ -169,6 +170,6 @@ def _eliminated(
     return None
 
 
-def _from_the_middle(shares: np.ndarray) -> Iterator[int]:
+def _from_the_middle(shares: np.ndarray) -> np.ndarray:
     """The indices of places, beginning far from the edges, where a curve is easiest to name."""
-    return iter(np.argsort(abs(shares - 0.5).max(axis=0), kind="stable"))
+    return np.argsort(abs(shares - 0.5).max(axis=0), kind="stable")

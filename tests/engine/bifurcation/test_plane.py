@@ -163,6 +163,13 @@ def test_a_cusp_at_the_edge_of_what_is_feasible():
     assert plane.curves[0].values[:, 0].max() <= 0
 
 
+def test_a_fold_is_not_followed_along_a_kink():
+    """Where x > 1 it folds at K/4 = 10(1 - d), with x = K/2."""
+    text = "x' = x*(1 - x/K) - y*min(x, 1); y' = y*(min(x, 1) - d - y/10)"
+    fold = plane_of(text, ("K", 1.5, 3), ("d", 0.9, 0.98)).curves[0]
+    assert (fold.kind, ends(fold)) == ("fold", close([(2, 0.95), (3, 0.925)], 1e-4))
+
+
 def test_centers_are_no_hopf_bifurcations():
     neutral = plane_of("x' = x*(a - y); y' = y*(x - b)", *SQUARE)
     assert (neutral.curves, neutral.regions.names) == ((), ("a center",))
@@ -205,7 +212,7 @@ def test_a_curve_that_stops_short_makes_the_plane_incomplete(monkeypatch):
 
 def test_a_false_point_is_withdrawn(monkeypatch):
     false = plane_module.SpecialPoint("bogdanov-takens", (1.0, 0.25), (0.5, 0.0))
-    monkeypatch.setattr(plane_module, "_special_points", lambda *_: [false])
+    monkeypatch.setattr(plane_module, "special_points", lambda *_: [false])
     plane = vary_two(pm.read_model("x' = x*(a - x) - b; y' = -y"), *SQUARE)
     assert (plane.points, plane.complete, len(plane.curves)) == ((), False, 1)
     assert "the trace is -1" in plane.added_to({})["withdrawn"][0]
