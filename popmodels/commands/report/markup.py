@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
 from markdown_it import MarkdownIt
@@ -42,10 +43,22 @@ def _polish(page: str) -> str:
     return page
 
 
+def _fit_table(table: re.Match[str]) -> str:
+    """Let a table scroll, and give each cell its heading, by which a phone can list it."""
+    headings = cycle(re.findall(r"<th\b[^>]*>(.*?)</th>", table[0]))
+
+    def labelled(cell: re.Match[str]) -> str:
+        label = f'<span class="label">{next(headings)}</span>'
+        opening, contents = cell.groups()
+        return f"{opening}{label}{contents}</td>" if contents else cell[0]
+
+    rows = re.sub("(<td[^>]*>)(.*?)</td>", labelled, table[0])
+    return f'<div class="wide">{rows}</div>'
+
+
 def block(text: str) -> Markup:
     page = _polish(_MARKDOWN.render(text))
-    page = page.replace("<table>", '<div class="wide"><table>')
-    return Markup(page.replace("</table>", "</table></div>"))
+    return Markup(re.sub("<table>.*?</table>", _fit_table, page, flags=re.DOTALL))
 
 
 def inline(text: str) -> Markup:

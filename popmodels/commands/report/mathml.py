@@ -6,6 +6,7 @@ latex2mathml does the conversion. What follows mends what it leaves out or brows
 import html
 import re
 from functools import lru_cache
+from itertools import pairwise
 from xml.etree.ElementTree import Element, tostring
 
 from latex2mathml.converter import convert_to_element
@@ -22,8 +23,13 @@ REWRITTEN = {
 }
 FUNCTION = re.compile(r"(arc)?(sin|cos|tan)h?|exp|ln|log")
 ARROWS = {"⟹", "⟸", "⟺", "⇒", "⇔"}
+UNSPACED = {"/", ".", "∂", "|", "∞"}  # which browsers space as operators, and TeX does not
+SIGNS = {"+", "−", "±"}
+CLOSING = {")", "]", "}", "|", "!", "∞"}
+PRIMES = {"′", "″"}
+LIMITS = {"lim", "max", "min"}  # whose subscript stands under them in a displayed equation
 THIN_SPACE = "0.1667em"  # what TeX puts beside a function's name
-SCRIPTS = {"msub", "msup", "msubsup"}
+SCRIPTS = {"munder", "msub", "msup", "msubsup"}
 ROWS = {"mrow", "mtd", "mstyle", "msqrt"}  # whose children stand side by side, in any number
 
 
@@ -33,11 +39,12 @@ def mathml(latex: str, displayed: bool) -> str:
     latex = latex.strip()
     try:
         root = convert_to_element(_rewritten(latex.removeprefix(r"\displaystyle")))
+        for element in root.iter():
+            _mend(element)
     except Exception:  # the converter has no common base for its errors
         return f"<code>{html.escape(latex)}</code>"
-    for element in root.iter():
-        _mend(element)
     for row in [element for element in root.iter() if element.tag in ROWS]:
+        _mark_signs(row)
         _space_functions(row)
     root.attrib.clear()
     if displayed or latex.startswith(r"\displaystyle"):
@@ -58,19 +65,32 @@ def _mend(element: Element) -> None:
     element.text = html.unescape(element.text or "")
     element.attrib.pop("href", None)  # with these two, a formula could make a request
     element.attrib.pop("style", None)
+    if element.tag == "msup" and html.unescape(element[-1].text or "") in PRIMES:
+        element.tag = "mrow"  # the font's primes are raised already
+    if element.tag == "msub" and element[0].text in LIMITS:
+        element.tag = "munder"
+        element[0].set("movablelimits", "true")
     if element.tag == "mover":
         element.set("accent", "true")
     if element.tag == "mi" and element.text in ARROWS:
         element.tag = "mo"
-    if element.tag == "mo" and element.text.isalpha() and len(element.text) > 1:
-        element.attrib |= {"lspace": "0", "rspace": "0"}  # a name, which `_space_functions` spaces
+    if element.tag == "mo" and (element.text in UNSPACED or _is_function(element)):
+        element.attrib |= {"lspace": "0", "rspace": "0"}
+
+
+def _mark_signs(row: Element) -> None:
+    """In x = −a, the minus belongs to a, and takes no space after it."""
+    for left, right in pairwise(row):
+        follows_an_operator = left.tag == "mo" and left.text not in CLOSING
+        if follows_an_operator and right.tag == "mo" and right.text in SIGNS:
+            right.set("form", "prefix")
 
 
 def _space_functions(row: Element) -> None:
     """Set d ln w with its spaces, and ln(w) and −ln w without."""
     children = list(row)
     spaced = children[:1]
-    for left, right in zip(children, children[1:]):
+    for left, right in pairwise(children):
         after_name = _is_function(left) and not _starts_with_a_sign(right)
         before_name = _is_function(right) and left.tag not in ("mo", "mspace")
         if after_name or before_name:

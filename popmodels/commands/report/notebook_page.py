@@ -67,23 +67,21 @@ class _Layout:
         collapsed = bool(cell.metadata.get("jp-MarkdownHeadingCollapsed"))
         position = 0
         for heading in HEADING.finditer(page):
-            before = page[: heading.start()]
-            if _is_nested(before):
+            if _is_nested(page[: heading.start()]):
                 continue
-            self._add("html", Markup(before[position:]))
+            self._add("html", Markup(page[position : heading.start()]))
             self._open_section(int(heading[1]), Markup(heading[2]), collapsed)
             collapsed = False  # JupyterLab folds under a cell's first heading only
             position = heading.end()
         self._add("html", Markup(page[position:]))
 
     def add_code(self, cell: NotebookNode) -> None:
-        parts = self._current.parts
-        if "hide-input" not in cell.metadata.get("tags", ()):
-            self._add("code", cell.source.strip())
-        elif parts and parts[-1].kind == "folded code":
-            parts[-1].value += f"\n\n{cell.source.strip()}"
+        source = cell.source.strip()
+        if "hide-input" in cell.metadata.get("tags", ()):
+            comment = re.match("# (.+)", source)
+            self._add("folded code", {"source": source, "label": comment[1] if comment else ""})
         else:
-            self._add("folded code", cell.source.strip())
+            self._add("code", source)
         for output in cell.outputs:
             self._add_output(output)
 
@@ -116,7 +114,8 @@ class _Layout:
         name = file.removeprefix("./").removesuffix(".ipynb")
         if unquote(name) not in self._pages:
             return label
-        return f'<a href="{name}.html{place and "#"}{place}">{label}</a>'
+        fragment = f"#{place}" if place else ""
+        return f'<a href="{name}.html{fragment}">{label}</a>'
 
     def _add_output(self, output: Mapping[str, Any]) -> None:
         attached = attached_to(output)

@@ -81,15 +81,14 @@ def test_only_tagged_code_and_the_answers_are_folded():
     page = page_of(
         new_markdown_cell("# Title\n\n## Model\n\n> ## Quoted\n\n### Rates"),
         new_code_cell("shown"),
-        new_code_cell("first", metadata=hidden),
-        new_code_cell("second", metadata=hidden),
+        new_code_cell("# Check: (2)\nhidden", metadata=hidden),
         new_markdown_cell("## Answers to the exercises"),
     )
     model, answers = page.sections
     assert (model.folded, answers.folded) == (False, True)
     [rates] = model.sections
-    parts = [(part.kind, part.value) for part in rates.parts]
-    assert parts == [("code", "shown"), ("folded code", "first\n\nsecond")]
+    assert [part.kind for part in rates.parts] == ["code", "folded code"]
+    assert rates.parts[1].value["label"] == "Check: (2)"
 
 
 @pytest.mark.parametrize(
