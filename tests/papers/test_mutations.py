@@ -28,10 +28,10 @@ def mutant(folder, old, new, last):
 @pytest.mark.parametrize(
     ("old", "new", "status"),
     [
-        ("f = r1 * u * (1 - (u + w) / K1)", "f = r1 * u * (1 - (u + w) / K1)", 0),
-        ("f = r1 * u * (1 - (u + w) / K1)", "f = r1 * u * (1 - (u - w) / K1)", 1),
-        ("f_u, f_w = r1 / K1 * (K1 - 2", "f_u, f_w = r1 / K1 * (K1 + 2", 1),
-        ("entry = r2 * (K1", "entry = r2**2 / r1 * (K1", 1),
+        ("f = r_1 * u * (1 - (u + w) / K_1)", "f = r_1 * u * (1 - (u + w) / K_1)", 0),
+        ("f = r_1 * u * (1 - (u + w) / K_1)", "f = r_1 * u * (1 - (u - w) / K_1)", 1),
+        ("printed_f_u = r_1 / K_1 * (K_1 - 2", "printed_f_u = r_1 / K_1 * (K_1 + 2", 1),
+        ("printed_corner = r_2 * (K_1", "printed_corner = r_2 * r_2 / r_1 * (K_1", 1),
     ],
     ids=["unchanged", "sign in the model", "another verdict", "same verdict"],
 )
@@ -43,11 +43,11 @@ def test_nbval_catches_a_changed_model_or_formula(tmp_path, old, new, status):
 
 @pytest.mark.slow
 def test_the_figure_comparison_catches_changed_data(tmp_path):
-    old, out = "plots.time_series(system, (2, 2), 20, ax)", tmp_path / "out"
+    old = "plots.time_series(system, (2, 2), 20, ax)"
+    path = mutant(tmp_path, old, old.replace("(2, 2)", "(1.98, 2)"), '"fig04"')
+    out = tmp_path / "out"
     out.mkdir()
-    assert (
-        execute(mutant(tmp_path, old, old.replace("(2, 2)", "(1.98, 2)"), '"fig04"'), out) is None
-    )
+    assert execute(path, out) is None
     same = [
         same_picture(out / f"figures/fig0{n}.png", ROOT / f"figures/{NAME}/fig0{n}.png")
         for n in (3, 4)
