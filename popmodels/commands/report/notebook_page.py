@@ -79,9 +79,10 @@ class _Layout:
         source = cell.source.strip()
         if "hide-input" in cell.metadata.get("tags", ()):
             comment = re.match("# (.+)", source)
-            self._add("folded code", {"source": source, "label": comment[1] if comment else ""})
-        else:
-            self._add("code", source)
+            label = comment[1] if comment else ""
+            self._add("folded code", {"code": markup.code(source), "label": label})
+        elif source:
+            self._add("code", markup.code(source))
         for output in cell.outputs:
             self._add_output(output)
 
@@ -137,13 +138,14 @@ class _Layout:
     def _add_summary(self, text: str) -> None:
         totals = text.partition("\n\n")[0]
         table = closing_table(self._result.claims, self._result.findings, linked=True)
-        self._add("summary", f"{totals}\n\n{table}")
+        self._add("summary", markup.block(f"{totals}\n\n{table}"))
 
     def _add_verdicts(self, text: str, attached: Mapping[str, Any]) -> None:
         """A claim that is checked twice has its anchor at the first place."""
         ids = [id for id in dict.fromkeys(attached["verdicts"]) if id not in self._anchors]
         self._anchors.update(ids)
-        self._add("verdicts", {"ids": ids, "text": text, "full": attached.get("full")})
+        full = markup.block(attached.get("full", ""))
+        self._add("verdicts", {"ids": ids, "text": markup.block(text), "full": full})
 
 
 def _is_nested(before: str) -> bool:

@@ -2,8 +2,9 @@
 
 import json
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import as_completed
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from ...notebook.cards import Record
 from .. import parallel
 from . import docs, site
 from .execute import execute
+from .notebook_page import Section, lay_out
 from .results import Result, read_result
 from .sources import PACKAGE, RESERVED, notebooks_in
 
@@ -41,11 +43,12 @@ class Reproduction:
         self._refuse_harm(known)
         (self.out / "notebooks").mkdir(parents=True, exist_ok=True)
         with sole_writer(self.out / "index.html"):
-            errors = self._execute([known[name] for name in names])
+            earlier = known.keys() & notebooks_in(self.out / "notebooks")
+            errors, layouts = self._collect([known[name] for name in names], {*names, *earlier})
             results = _read_all(self.out / "notebooks", known)
             self._write_json("claims", [claim for r in results for claim in r.claims])
             self._write_json("findings", [finding for r in results for finding in r.findings])
-            site.write(results, errors, self.out, self.json_file("claims").name)
+            site.write(results, errors, self.out, self.json_file("claims").name, layouts)
             if self.update and not errors:
                 docs.write(_read_all(self.source, known), self.source.parent)
         ended = set(names) - set(errors)
@@ -72,10 +75,28 @@ class Reproduction:
         text = json.dumps(records, indent=2, ensure_ascii=False) + "\n"
         write_whole(self.json_file(name), text.encode())
 
-    def _execute(self, paths: Sequence[Path]) -> dict[str, str]:
-        errors: dict[str, str] = {}
+    def _collect(
+        self, paths: Sequence[Path], pages: set[str]
+    ) -> tuple[dict[str, str], dict[str, Section]]:
+        """Keep each notebook as it ends, and lay out its page while the others run."""
+        errors = {}
+        layouts = {}
+        with closing(self._execute(paths)) as endings:
+            for executed, error in endings:
+                if error:
+                    errors[executed.stem] = error
+                    self._keep_failure(executed)
+                else:
+                    self._keep_success(executed)
+                    layouts[executed.stem] = lay_out(read_result(executed), pages)
+        if errors:
+            layouts.clear()  # they may link to a page that there will not be
+        return errors, layouts
+
+    def _execute(self, paths: Sequence[Path]) -> Generator[tuple[Path, str | None], None, None]:
+        """Yield each executed notebook as it ends, with its error if it failed."""
         if not paths:
-            return errors
+            return
         with (
             tempfile.TemporaryDirectory() as scratch,
             parallel.local(self.workers, len(paths)) as workers,
@@ -88,14 +109,9 @@ class Reproduction:
                 jobs[job] = folder / path.name
             with parallel.progress() as bar:
                 for job in bar.track(as_completed(jobs), len(jobs), description="Notebooks"):
-                    executed = jobs[job]
-                    if error := job.result():
-                        errors[executed.stem] = error
-                        self._keep_failure(executed)
-                    else:
-                        self._keep_success(executed)
-                    bar.console.print(f"{executed.stem}: {'failed' if error else 'done'}")
-        return errors
+                    error = job.result()
+                    yield jobs[job], error
+                    bar.console.print(f"{jobs[job].stem}: {'failed' if error else 'done'}")
 
     def _keep_failure(self, executed: Path) -> None:
         if executed.exists():

@@ -60,7 +60,7 @@ def test_a_caveat_is_printed_once_if_all_papers_share_it_and_else_under_its_pape
     ],
 )
 def test_the_pages_of_few_results(tmp_path, results, totals):
-    site.write(results, {}, tmp_path, "claims.json")
+    site.write(results, {}, tmp_path, "claims.json", {})
     for name in ("index", "errata"):
         assert totals in (tmp_path / f"{name}.html").read_text(encoding="utf-8")
 
