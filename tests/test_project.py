@@ -64,7 +64,7 @@ def readme_examples():
         yield pytest.param(text, id=text[:20], marks=[pytest.mark.slow] if runs_a_notebook else [])
 
 
-@pytest.mark.parametrize("example", readme_examples())
+@pytest.mark.parametrize("example", list(readme_examples()))
 def test_the_readmes_examples_print_what_it_shows(tmp_path, example):
     for name in ("notebooks", "examples"):
         shutil.copytree(ROOT / name, tmp_path / name)
