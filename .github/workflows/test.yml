@@ -13,8 +13,8 @@ jobs:
           python-version: "3.13"
       - run: make verify
       - name: Show the verdicts in the job's summary
-        if: ${{ !cancelled() && hashFiles('reproduction/summary.md') != '' }}
-        run: cat reproduction/summary.md >> "$GITHUB_STEP_SUMMARY"
+        if: ${{ !cancelled() && hashFiles('reproduction/job-summary.md') != '' }}
+        run: cat reproduction/job-summary.md >> "$GITHUB_STEP_SUMMARY"
       - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:

@@ -52,7 +52,7 @@ class Request:
             compared = [record for record in earlier if self._covers(record)]
             changes = differences(compared, outcome.claims)
             comparison = _comparison(changes, len(compared), self.check)
-        write_whole(self.out / "summary.md", outcome.markdown(comparison, changes).encode())
+        write_whole(self.out / "job-summary.md", outcome.markdown(comparison, changes).encode())
         if self.accept and not outcome.errors:
             others = [record for record in earlier if not self._covers(record)]
             write_verdicts(self.accept, others + outcome.claims, earlier)

@@ -56,7 +56,7 @@ def test_a_named_paper_is_compared_alone_and_the_printed_command_accepts_it(file
     ]
     assert Path(file).read_bytes() == before
     row = "| one | sum | &#60;(1)&#62; &#124; &#42; | confirmed (proved) | refuted (proved) |"
-    assert row in Path("reproduction/summary.md").read_text(encoding="utf-8")
+    assert row in Path("reproduction/job-summary.md").read_text(encoding="utf-8")
     if file != "kept.json":
         assert verdicts("reproduction/claims.new.json")["one"] == "refuted"
 
