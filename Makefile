@@ -8,15 +8,16 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock -
 reproduce: .venv/.base
 	$(BIN)/popmodels reproduce
 
-# Run the notebooks, and fail if a verdict differs from the committed one.
+# Run the notebooks, and fail if a verdict differs from the committed one. `update` accepts it.
 verify: .venv/.base
 	$(BIN)/popmodels reproduce --check verdicts.json
 
+# Reordering would start the modules with few but long tests last, and leave a core idle.
 test: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadscope -ra -m "not slow"
+	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadscope --no-loadscope-reorder -ra -m "not slow"
 
 # The slowest guards, such as earlier releases' notebooks and the install from git.
 test-slow: .venv/.test

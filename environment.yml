@@ -37,7 +37,7 @@ dependencies:
   - hypothesis>=6.100
   - mypy>=1.11
   - nbval>=0.11
-  - pytest-xdist>=3.6
+  - pytest-xdist>=3.8
   - pytest>=8
   - ruff>=0.6
   - pip
