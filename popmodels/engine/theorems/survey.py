@@ -93,17 +93,24 @@ def _readable(coordinate: sp.Expr) -> sp.Expr:
 class Survey(tuple[GlobalResult, ...]):
     """The results, with what kept the list short."""
 
-    partial = False  # the last-resort clock ended the search
+    partial = False  # the last-resort clock ended this search, or that for the equilibria
     withdrawn: tuple[tuple[GlobalResult, Objection], ...] = ()  # by the second opinion
 
 
-@lru_cache(maxsize=32)
 def survey(model: Model) -> Survey:
     """What is proved with any parameters taken as positive. A missing result may still be true."""
+    found = _survey(model)
+    if found.partial:  # how busy the machine was must not decide a later answer
+        _survey.cache_clear()
+    return found
+
+
+@lru_cache(maxsize=32)
+def _survey(model: Model) -> Survey:
     rests = general_equilibria(model) if model.parameters else equilibria(model)
     signed = with_positive_parameters(model) if model.parameters else model
     found: list[GlobalResult] = []
-    partial = False
+    partial = rests.partial
     try:
         with deadline(), suppress(Undecided):
             surveyor = _Surveyor(Quadrant(signed), found)
@@ -271,7 +278,7 @@ class _Surveyor:
                 self.hopf(sp.And.make_args(test), self.stars if e.short else e.point)
         permanent = self.attempt("permanent", chain([sp.true], may_coexist(self.whole)))
         if not acyclic:
-            cyclic = [opened(e.exists) for e in inside if "center" in e.note]
+            cyclic = [opened(e.exists) for e in inside if e.center]
             if permanent:
                 cyclic += [permanent.condition & opposite(c) for c in stable]
             self.attempt("has cycle", cyclic)
