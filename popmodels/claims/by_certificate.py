@@ -1,7 +1,6 @@
 """A claim about a model, which a theorem proves or disproves with a certificate."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,19 +8,19 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..engine.algebra.balls import sign
-from ..engine.algebra.expressions import Undecided, exact
+from ..engine.algebra.expressions import exact
 from ..engine.algebra.polynomials import factor
 from ..engine.algebra.typeset import math
 from ..engine.equilibria.classify import ATTRACTING
 from ..engine.model.model import UNDEFINED, Model
 from ..engine.solver.domain import is_real, zero
-from ..engine.solver.prover import holds_at
+from ..engine.solver.prover import Values, holds_at
 from ..engine.theorems.interior import Star, interior
 from ..engine.theorems.quadrant import Search, smoothness
 from .by_sampling import GlobalTheorem
-from .formulas import eigenvalues_in_numbers, type_condition
+from .matrix_claims import type_condition
 from .parts import Claim, ClaimError, Part, Theorem
+from .point_evidence import what_the_point_is
 
 
 def theorem_claim(theorem: Theorem, text: str, **details: Any) -> Claim:
@@ -60,22 +59,25 @@ def linearized_claim(theorem: Theorem, kind: str, words: str) -> Claim:
     model = theorem.model
     point = sp.Tuple(*theorem.point)
     text = words.format(math(point))
+    if model.jacobian.has(sp.Derivative):  # of a function without a formula
+        return theorem_claim(theorem, text)
     there = dict(zip(model.species, exact(point)))
     rates = exact(sp.Tuple(*model.rates))
     speed = rates.xreplace(there)
     matrix = exact(model.jacobian).xreplace(there)
-    if point.has(sp.Float) or speed.has(*UNDEFINED) or matrix.has(*UNDEFINED, sp.Derivative):
+    if point.has(sp.Float) or speed.has(*UNDEFINED) or matrix.has(*UNDEFINED):
         return theorem_claim(theorem, text)  # a rounded or singular point refutes nothing
     matrix = matrix.applyfunc(factor)
     smooth = sp.And(*(condition.xreplace(there) for condition in smoothness(rates)))
     likely, against = _linear_tests(matrix, kind)
     rests = sp.true if theorem.point == interior(model) else zero(sp.ImmutableMatrix(speed))
+    necessary = is_real(point) & (~smooth | (rests & ~against))
     return theorem_claim(
         replace(theorem, likely=is_real(point) & rests & likely),
         text,
-        formula=is_real(point) & (~smooth | (rests & ~against)),
+        formula=necessary,
         shown={"the point": point},
-        explain=partial(_explain, theorem, speed, matrix, against),
+        explain=partial(_explain, theorem, necessary),
     )
 
 
@@ -90,27 +92,9 @@ def _linear_tests(matrix: sp.MatrixBase, kind: str) -> tuple[Boolean, Boolean]:
     return attracts, repels
 
 
-def _explain(
-    theorem: Theorem,
-    speed: sp.Tuple,
-    matrix: sp.MatrixBase,
-    against: Boolean,
-    values: Mapping[sp.Symbol, sp.Expr],
-) -> str:
-    """Why the claim about the point fails at these values."""
-    if sp.Tuple(*theorem.point).xreplace(values).has(sp.I):
-        return "it is not real"
-    moving = speed.xreplace(values)
-    if any(map(_is_not_zero, moving)):
-        return f"it is no equilibrium, since the rates there are {math(moving.simplify())}"
-    if isinstance(theorem, GlobalTheorem) and not holds_at(against, dict(values)):
-        return theorem.explain(values) or eigenvalues_in_numbers(matrix, values)
-    return eigenvalues_in_numbers(matrix, values)
-
-
-def _is_not_zero(number: sp.Expr) -> bool:
-    if number.free_symbols:
-        return bool(number.simplify() != 0)
-    with suppress(Undecided):
-        return sign(number) != 0
-    return bool(number.is_zero is False)
+def _explain(theorem: Theorem, necessary: Boolean, values: Values) -> str:
+    """Why the claim fails at these values: by the point itself, or else by what lies elsewhere."""
+    if not holds_at(necessary, values):
+        return what_the_point_is(theorem.model, exact(sp.Tuple(*theorem.point)), values)
+    rival = theorem.explain(values) if isinstance(theorem, GlobalTheorem) else ""
+    return rival or "the certificate shows a positive start that does not tend there"

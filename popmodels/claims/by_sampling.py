@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from ..engine.algebra.balls import is_real_number
 from ..engine.algebra.numeric import vectorize
+from ..engine.model.model import Model
 from ..engine.solver import prover
 from ..engine.solver.prover import Values
 from ..engine.theorems import rivals
@@ -23,6 +24,7 @@ NEGATIVE_SHARE = 0.2  # of the values of a symbol that has no declared sign
 # Round values make a counterexample that can be checked by hand. They often meet a tie, so others
 # follow: two digits, from 1/20 to 20.
 ROUND = [sp.Rational(n) for n in (1, 2, "1/2", 3, "1/3", 4, "1/4", 5, "1/5", 10, "1/10")]
+STARTS = [(1e-6, 1e-6), (100, 1e-6), (1e-6, 100), (100, 100), (0.6, 0.5)]  # corners, and between
 UNEVEN = [sp.Rational(f"{number:.2g}") for number in np.geomspace(0.05, 20, 97)]
 
 
@@ -30,7 +32,8 @@ UNEVEN = [sp.Rational(f"{number:.2g}") for number in np.geomspace(0.05, 20, 97)]
 class GlobalTheorem(Theorem):
     """A theorem about all positive starts, which the equilibria at some values can contradict."""
 
-    objection: rivals.Objection = lambda rests, values: ""
+    objection: rivals.Objection = field(kw_only=True)
+    about_limits: bool = True  # it is true where all solutions end at equilibria with no objection
     mentions: tuple[sp.Expr, ...] = ()  # further formulas whose symbols need values
 
     @property
@@ -40,10 +43,10 @@ class GlobalTheorem(Theorem):
 
     def explain(self, values: Mapping[sp.Symbol, sp.Expr]) -> str:
         """What contradicts the theorem at these values, if an equilibrium does."""
-        if not self.symbols <= values.keys() or not _has_formulas(self):
+        if not self.symbols <= values.keys() or not _compiles(self):
             return ""
         [rests] = rivals.searched(self.model, [values])
-        return Sample(self, dict(values), sp.true, rests).refutation()
+        return Sample(self, dict(values), dict(values), rests).refutation()
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Sample:
 
     theorem: GlobalTheorem
     values: Values
-    free: Boolean  # the equations that fix these values, together with the hypotheses
+    chosen: Values  # those of the values that fix the others, through the hypotheses
     rests: list[rivals.Rest]
 
     @cached_property
@@ -66,34 +69,56 @@ class Sample:
             return ""
         return rivals.confirmed(self.theorem.model, self.values, self.rests, self.theorem.objection)
 
+    def is_borne_out(self) -> bool | None:
+        """Whether solutions from a few starts end at equilibria, and as the theorem says.
+
+        None if one ends on a cycle or in doubt, which the objection cannot judge.
+        """
+        from ..engine.dynamics.fate import fate  # SciPy's integrators are slow to import
+
+        model = self.theorem.model
+        fixed = Model(model.species, sp.Tuple(*model.rates).xreplace(self.values))
+        for start in STARTS:
+            ending = fate(fixed, start)
+            if ending.kind in ("cycle", "undecided"):
+                return None
+            end = ending.point
+            if end is None or min(end) < 0:
+                return False
+            if self.theorem.objection([rivals.reached(end)], self.values):
+                return False
+        return True
+
 
 def samples(theorem: GlobalTheorem, given: Boolean, count: int) -> list[Sample]:
     """Up to `count` seeded samples that seem to satisfy `given`: round values first, then others.
 
     Equations in `given` are solved for some of the symbols. If one cannot be, there are none.
     """
-    if not _has_formulas(theorem):
+    if not _compiles(theorem):
         return []
     rest, formulas = solved(given, theorem.point)
     free = list(sp.ordered((theorem.symbols | given.free_symbols) - formulas.keys()))
     simple = sorted(_draw(free, ROUND, rest, count // 2), key=_complexity)
     rows = dict.fromkeys([*simple, *_draw(free, UNEVEN, rest, count - len(simple))])
-    found = []
-    for row in rows:
-        chosen = dict(zip(free, row))
-        values = chosen | {s: sp.S(formula.xreplace(chosen)) for s, formula in formulas.items()}
-        if all(is_real_number(values[s]) for s in formulas):
-            found.append(
-                (values, sp.And(*(sp.Eq(*pair, evaluate=False) for pair in chosen.items())))
-            )
-    if not found:
+    choices = [dict(zip(free, row)) for row in rows]
+    tables = [chosen | {s: f.xreplace(chosen) for s, f in formulas.items()} for chosen in choices]
+    tables = [values for values in tables if all(is_real_number(values[s]) for s in formulas)]
+    if not tables:
         return []
-    rests = rivals.searched(theorem.model, [values for values, _ in found])
-    return [Sample(theorem, values, pins, seen) for (values, pins), seen in zip(found, rests)]
+    found = []
+    for values, rests in zip(tables, rivals.searched(theorem.model, tables)):
+        found.append(Sample(theorem, values, {s: values[s] for s in free}, rests))
+    return found
 
 
-def _has_formulas(theorem: Theorem) -> bool:
-    return not sp.Tuple(*theorem.model.rates).atoms(AppliedUndef, sp.CRootOf)
+def pinned(values: Mapping[sp.Symbol, sp.Expr]) -> Boolean:
+    """Each symbol has its value."""
+    return sp.And(*(sp.Eq(symbol, value, evaluate=False) for symbol, value in values.items()))
+
+
+def _compiles(theorem: Theorem) -> bool:
+    return not sp.Tuple(*theorem.model.rates).has(sp.CRootOf, AppliedUndef)
 
 
 def _complexity(row: Iterable[sp.Rational]) -> int:
@@ -116,7 +141,7 @@ def _draw(
         columns.append(chance.choices(admitted, weights, k=DRAWS))
     table = np.array([[n.p / n.q for n in column] for column in columns])
     plain = [
-        c for c in sp.And.make_args(given) if not c.has(prover.ForAll, AppliedUndef, sp.CRootOf)
+        c for c in sp.And.make_args(given) if not c.has(prover.ForAll, sp.CRootOf, AppliedUndef)
     ]
     met = vectorize(symbols, [*plain, sp.true])(*table).all(axis=0)
     rows = (row for row, is_met in zip(zip(*columns), met) if is_met)

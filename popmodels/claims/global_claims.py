@@ -175,6 +175,7 @@ def has_interior(model: Model, least: int = 1, most: int | None = None) -> Claim
         hypothesis=census.hypothesis,
         denial=census.denial,
         objection=census.objection,
+        about_limits=False,
     )
     return theorem_claim(theorem, str(census))
 

@@ -1,7 +1,6 @@
-"""The values that a claim's hypotheses admit, and for which of them a formula or theorem holds."""
+"""The values that a claim's hypotheses admit, and whether a formula holds on an open set."""
 
 from itertools import product
-from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -23,10 +22,12 @@ class Hypotheses:
     """Questions about formulas, all under one set of hypotheses. Each may raise Undecided."""
 
     def __init__(self, given: Boolean, effort: int) -> None:
-        self.given, self.effort = guarded(sp.S(given)) & ties(sp.S(given)), effort
+        self.given = guarded(sp.S(given)) & ties(sp.S(given))
+        self.effort = effort
         self.require_possible()
 
     def possible(self, *formulas: Boolean) -> bool:
+        """Whether some values satisfy the formulas and the hypotheses."""
         both = sp.And(self.given, *formulas)
         if stars := both.atoms(Star):  # their equations are far easier solved than searched
             both = solved(both, tuple(stars))[0]
@@ -88,7 +89,8 @@ class Hypotheses:
             for symbol in symbols:
                 center = exact(values[symbol].evalf())
                 radius = BOX * (abs(center) or 1)
-                center += side * BESIDE * radius if symbol == moved else 0
+                if symbol == moved:
+                    center += side * BESIDE * radius
                 box &= (symbol > center - radius) & (symbol < center + radius)
             if self.possible(box) and not self.possible(box, sp.Not(formula)):
                 return
@@ -96,9 +98,3 @@ class Hypotheses:
             "it is false for some values and true for others, which may be only a tie: "
             "give its `condition`"
         )
-
-
-def settle_theorem(*arguments: Any) -> Any:
-    from . import trial
-
-    return trial.settle_theorem(*arguments)

@@ -18,13 +18,15 @@ from ..engine.theorems.certificate import Certificate
 from ..engine.theorems.guesses import opposite
 from ..engine.theorems.interior import Star, interior, ties
 from ..engine.theorems.quadrant import Quadrant, Search
-from .by_sampling import GlobalTheorem, Sample, samples
+from .by_sampling import GlobalTheorem, Sample, pinned, samples
 from .hypotheses import Hypotheses
 from .parts import ClaimError, Part, Theorem
 
 SAMPLES = 300  # in which to look for a counterexample; a bistable region may hold 1% of them
 CHECKS = 8  # samples that could contradict a proof
 TRIES = 3  # samples that are put to the slower, exact tests
+FOLLOWED = 12  # samples at which solutions are followed, if no proof is found
+FEWEST = 20  # samples that a verdict may rest on
 BOX = sp.Rational(1, 100)  # the relative radius of a box of values about a sample
 PARTLY_FALSE = "it is false for some values, and not settled for the others"
 Settled = tuple[Part, list[Certificate]]
@@ -141,9 +143,31 @@ class _Trial(Hypotheses):
         tried = self.samples(self.necessary, SAMPLES)
         hopeful = [sample for sample in reversed(tried) if not sample.is_suspect]
         for sample in hopeful[:TRIES]:
+            where = f"the values are within {100 * BOX}% of {_in_decimals(sample)}"
             with suppress(Undecided):
-                return self.on_open_set(_box_about(sample), _box_in_words(sample))
+                return self.on_open_set(_box_about(sample), where)
+        if len(tried) >= FEWEST and tried[0].theorem.about_limits:
+            return self.as_sampled(len(tried), hopeful)
         raise Undecided(PARTLY_FALSE + self.unsigned_remark())
+
+    def as_sampled(self, count: int, hopeful: list[Sample]) -> Settled:
+        """The theorem is false as stated. Only whether it is ever true is left to integration."""
+        outcomes = []
+        for sample in hopeful[:FOLLOWED]:
+            outcomes.append(sample.is_borne_out())
+            if outcomes[-1]:
+                seen = f"At {_in_decimals(sample)}, solutions from a few starts end as it says."
+                return self.unproved(_box_about(sample), seen)
+        if None in outcomes:
+            raise Undecided(PARTLY_FALSE)
+        seen = f"The equilibria contradict it at {count - len(hopeful)} of {count} samples."
+        if outcomes:
+            seen += f" Solutions contradict it at all {len(outcomes)} others that were followed."
+        return self.unproved(sp.false, seen)
+
+    def unproved(self, sure: Boolean, seen: str) -> Settled:
+        remark = Certificate.of("The claim was proved on no open set of values.", seen)
+        return self.result([remark], formula=self.necessary, sure=sure, sampled=True)
 
     def on_open_set(self, region: Boolean, words: str = "") -> Settled:
         """The result, if the theorem is proved on `region`, which `words` may describe."""
@@ -162,7 +186,7 @@ class _Trial(Hypotheses):
         suspects = (sample for sample in self.samples(region, count) if sample.is_suspect)
         for sample in islice(suspects, TRIES):
             reason = sample.refutation()
-            if reason and self.possible(region, sample.free):
+            if reason and self.possible(region, pinned(sample.chosen)):
                 yield sample, reason
 
     def cross_check(self, region: Boolean) -> None:
@@ -173,13 +197,13 @@ class _Trial(Hypotheses):
 
     def seek_counterexample(self, example: Mapping[sp.Symbol, Any]) -> None:
         """Look for one among samples, with the values of `example`, unless one is known."""
-        pins = sp.And(*(sp.Eq(s, fraction(v), evaluate=False) for s, v in example.items()))
+        pins = pinned({symbol: fraction(value) for symbol, value in example.items()})
         if self.possible(pins, ~self.necessary) or not self.possible(pins):
             return
         for sample, reason in self.refutations(pins, SAMPLES):
             found = Certificate.of(f"{reason[0].upper()}{reason[1:]}.")
             self.against.append(replace(found, where=settings(sample.values, latex), against=True))
-            self.necessary &= ~(pins & sample.free)
+            self.necessary &= ~(pins & pinned(sample.chosen))
             return
         if example:
             with suppress(Undecided):
@@ -201,13 +225,11 @@ class _Trial(Hypotheses):
 
 def _box_about(sample: Sample) -> Boolean:
     sides = []
-    for pin in sample.free.atoms(sp.Eq):
-        radius = BOX * abs(pin.rhs)
-        sides += [pin.lhs > pin.rhs - radius, pin.lhs < pin.rhs + radius]
+    for symbol, value in sample.chosen.items():
+        radius = BOX * abs(value)
+        sides += [symbol > value - radius, symbol < value + radius]
     return sp.And(*sides)
 
 
-def _box_in_words(sample: Sample) -> str:
-    pins = sp.ordered(sample.free.atoms(sp.Eq))
-    middle = ", ".join(f"${latex(pin.lhs)} = {float(pin.rhs):g}$" for pin in pins)
-    return f"the values are within {100 * BOX}% of {middle}"
+def _in_decimals(sample: Sample) -> str:
+    return ", ".join(f"${latex(s)} = {float(value):g}$" for s, value in sample.chosen.items())

@@ -118,8 +118,10 @@ def _falls(q: Quadrant, ceiling: Ceiling, known: Boolean = sp.true) -> str:
 
 def _upper_bounds(q: Quadrant, rate: sp.Expr) -> Iterator[sp.Expr]:
     yield factor(rate)
-    if not q.is_continuous(rate) and (terms := q.bound(rate, sp.Le, q.is_continuous)):
-        yield factor(sp.Add(*terms))
+    if not q.is_continuous(rate):
+        terms = q.bound(rate, sp.Le, lambda term: q.is_continuous(factor(term)))
+        if terms:
+            yield factor(sp.Add(*terms))
 
 
 def _falls_in_turn(q: Quadrant, ceiling: Ceiling) -> Certificate:

@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 import sympy as sp
-from flint import arb, arb_mat
+from flint import arb
 from sympy.logic.boolalg import Boolean
 
 from ..algebra.balls import enclose, precision
@@ -21,13 +21,12 @@ from ..algebra.polynomials import factor, vanishes
 from ..algebra.typeset import math
 from ..equilibria import newton
 from ..model.model import UNDEFINED, Model
+from .enclosure import BITS, enclosed_root
 from .quadrant import smoothness
 
 SEEDS = (0.01, 0.1, 0.5, 2.0, 15.0)  # of each species; sampled parameters are near 1 too
 AT_REST = 1e-9  # a rate below this is zero, at a point that Newton's method has settled on
 ROUGH = 1e-7  # the error that such a point and its eigenvalues are taken to have
-DIGITS = 30  # the box about a confirmed point has a radius of 10^-30
-BITS = 256
 SHOWN_DIGITS = 4
 LARGEST_DENOMINATOR = 1000  # of a fraction that a point is compared with, to be shown exactly
 Values = Mapping[sp.Symbol, sp.Expr]
@@ -89,6 +88,12 @@ def searched(model: Model, samples: Sequence[Values]) -> list[list[Rest]]:
     return found
 
 
+def reached(point: tuple[float, float]) -> Rest:
+    """An equilibrium at which a solution was seen to end. It counts as stable."""
+    x, y = point
+    return Rest((_rough(x), _rough(y)), trace=arb(-1), det=arb(1))
+
+
 def _rough(coordinate: float) -> arb:
     return arb(coordinate, ROUGH * coordinate)
 
@@ -124,7 +129,7 @@ def _enclosed(model: Model, rough: Rest) -> Rest:
         raise ArithmeticError("an absent species does not stay absent")
     box = dict.fromkeys(absent, arb(0))
     if present:
-        box |= _box([rates[s] for s in present], {s: near[s] for s in present})
+        box |= enclosed_root([rates[s] for s in present], {s: near[s] for s in present})
     smooth = all(_surely(condition, box) for condition in smoothness(sp.Tuple(*model.rates)))
     if not (smooth and all(box[s] > 0 for s in present)):
         raise ArithmeticError("the rates may not be smooth there")
@@ -132,18 +137,6 @@ def _enclosed(model: Model, rough: Rest) -> Rest:
     trace = enclose(model.jacobian.trace(), box)
     det = enclose(determinant(model.jacobian), box)
     return Rest((box[x], box[y]), trace, det, _as_fractions(model, box))
-
-
-def _box(equations: list[sp.Expr], near: dict[sp.Symbol, float]) -> dict[sp.Symbol, arb]:
-    unknowns = list(near)
-    center = dict(zip(unknowns, newton.refine(equations, unknowns, [*near.values()], 2 * DIGITS)))
-    radius = arb(10) ** -DIGITS
-    box = {s: enclose(level, {}) + arb(0, radius) for s, level in center.items()}
-    slopes = arb_mat([[enclose(equation.diff(s), box) for s in unknowns] for equation in equations])
-    steps = slopes.solve(arb_mat([[enclose(equation, center)] for equation in equations]))
-    if not all(2 * abs(step) < radius for step in steps.entries()):
-        raise ArithmeticError("Newton's step leaves the box")
-    return box
 
 
 def _surely(condition: Boolean, box: dict[sp.Symbol, arb]) -> bool:
