@@ -1,4 +1,4 @@
-"""Statements of the kind that papers make, each with its right verdict. The benchmark times them."""
+"""Statements of the kind that papers make, with their right verdicts. A benchmark times them."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple

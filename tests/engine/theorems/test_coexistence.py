@@ -41,24 +41,24 @@ def is_stable(system):
 
 
 TRUE = [
-    (ALLEE_GUEST, settles, True),
+    (ALLEE_GUEST, settles, ()),
     (OBLIGATE, settles, c > a),
-    (SIGMOID.replace("^p", "^2"), pm.is_permanent, True),
-    (SIGMOID.replace("^p", "^2"), settles, True),
+    (SIGMOID.replace("^p", "^2"), pm.is_permanent, ()),
+    (SIGMOID.replace("^p", "^2"), settles, ()),
     (SIGMOID, pm.is_permanent, p >= 1),
     (SIGMOID, settles, p >= 1),
     (HARVESTED, settles, r > E),
-    (HARVESTED, is_stable, True),
-    (FEAR, pm.is_bounded, True),
+    (HARVESTED, is_stable, ()),
+    (FEAR, pm.is_bounded, ()),
     (FEAR, dies_out, d > r),
     (FEAR, settles, c * (r - d) > a * m),
-    (FEAR, is_stable, True),
-    (GOMPERTZ, pm.is_bounded, True),
+    (FEAR, is_stable, ()),
+    (GOMPERTZ, pm.is_bounded, ()),
     (GOMPERTZ, settles, b * K > d),
     (GOMPERTZ, prey_alone, b * K < d),
-    (GOMPERTZ, is_stable, True),
-    (ALLEE_PREDATOR, pm.is_bounded, True),
-    (RATIO, pm.is_bounded, True),
+    (GOMPERTZ, is_stable, ()),
+    (ALLEE_PREDATOR, pm.is_bounded, ()),
+    (RATIO, pm.is_bounded, ()),
     (RATIO, pm.is_permanent, (a < 1) & (b > d)),
     *(
         row
@@ -73,7 +73,7 @@ TRUE = [
     ),
     (ALLEE_PREY, pm.has_cycle, sp.Eq(m, sp.Rational(21, 10))),
     (MUTUALISTS, pm.is_permanent, a * b < 1),
-    (LESLIE, pm.is_permanent, True),
+    (LESLIE, pm.is_permanent, ()),
     (THETA, settles, b * K > d),
 ]
 
@@ -85,16 +85,16 @@ def test_a_published_theorem_is_proved(text, theorem, given):
 
 
 FALSE = [
-    (OBLIGATE, settles, True, "conditional"),
-    (HARVESTED, pm.has_cycle, True, "refuted"),
-    (ALLEE_PREDATOR, pm.is_permanent, True, "refuted"),
-    (RATIO, pm.is_permanent, True, "conditional"),
+    (OBLIGATE, settles, (), "conditional"),
+    (HARVESTED, pm.has_cycle, (), "refuted"),
+    (ALLEE_PREDATOR, pm.is_permanent, (), "refuted"),
+    (RATIO, pm.is_permanent, (), "conditional"),
     (HOLLING, settles, (b > d) & (K > LEVEL), "conditional"),
     (HOLLING, settles, K > STAR, "conditional"),
     (HOLLING, settles, b < d, "refuted"),
-    (HOLLING, is_stable, True, "conditional"),
-    (HOLLING, pm.has_cycle, True, "conditional"),
-    (MUTUALISTS, pm.is_permanent, True, "conditional"),
+    (HOLLING, is_stable, (), "conditional"),
+    (HOLLING, pm.has_cycle, (), "conditional"),
+    (MUTUALISTS, pm.is_permanent, (), "conditional"),
 ]
 
 

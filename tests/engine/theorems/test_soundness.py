@@ -6,16 +6,21 @@ PROOFS=N draws a larger sample from the zoo: N cases in numbers, and fewer for t
 import os
 import random
 from collections import Counter
+from contextlib import suppress
 from itertools import product
 
 import numpy as np
 import pytest
 import sympy as sp
+from helpers import positive
 from scipy.integrate import solve_ivp
 from zoo.judge import Judge
 from zoo.terms import MODELS, case, cases
 
 import popmodels as pm
+from popmodels.engine.solver.prover import Undecided, holds_at
+from popmodels.engine.theorems.counting import counts
+from popmodels.engine.theorems.quadrant import Quadrant
 from popmodels.engine.theorems.searches import STATEMENTS
 from popmodels.engine.theorems.survey import survey
 
@@ -116,6 +121,7 @@ def test_what_is_proved_of_the_zoo_is_seen_in_its_solutions():
     seen = Counter()
     for drawn in cases(ZOO or 14, seed=SEED):
         model = pm.read_model(drawn.text).at(drawn.values)
+        assert not survey(model).withdrawn, drawn
         for result in survey(model):
             confront_patiently(model, result.kind, result.point)
             seen[result.kind] += 1
@@ -127,6 +133,7 @@ def test_what_is_proved_in_symbols_holds_at_sampled_values():
     seen, names = Counter(), random.Random(SEED).sample(sorted(MODELS), ZOO // 5)
     for name in dict.fromkeys([*QUICK, *names]):
         model = pm.read_model(MODELS[name])
+        assert not survey(model).withdrawn, name
         for result, drawn in product(survey(model), [case(name, "decimals", n) for n in range(4)]):
             places = [place[:2] for place in Judge(drawn).equilibria() if min(place[:2]) > 0]
             for place in places or [(sp.nan, sp.nan)]:
@@ -138,6 +145,73 @@ def test_what_is_proved_in_symbols_holds_at_sampled_values():
         for result in (r for r in survey(model) if r.kind == "hopf"):
             seen["hopf"] += hopf_points_meet(result.condition, name)
     assert set(+seen) == set(STATEMENTS), seen
+    print(seen)
+
+
+def highest_ends(model, quantities):
+    """For each quantity, the most that it reaches late on any of the paths."""
+    paths = [integrate(model, start, LONG) for start in STARTS]
+    late = np.exp(np.hstack([logs[:, times > 0.7 * times[-1]] for times, logs, _ in paths]))
+    return [float(np.max(sp.lambdify(model.species, q)(*late))) for q in quantities]
+
+
+def test_a_ceiling_is_confirmed_only_above_the_solutions_and_refuted_only_below():
+    seen = Counter()
+    for drawn in cases(ZOO // 2 or 5, seed=SEED + 2):
+        model = pm.read_model(drawn.text).at(drawn.values)
+        if "bounded" not in [result.kind for result in survey(model)]:
+            continue
+        first, second = model.species
+        quantities = [first, second, first + second]
+        for quantity, highest in zip(quantities, highest_ends(model, quantities)):
+            below = sp.Rational(f"{0.9 * highest - 0.02:.3f}")
+            verdict = pm.decide(pm.ends_below(model, quantity, below)).verdict
+            assert verdict != "confirmed", (drawn, quantity, below)
+            seen["below", verdict] += 1
+            # Some starts may end higher than ours, but none at an equilibrium that the judge lacks.
+            rests = [quantity.subs(model.place(place[:2])) for place in Judge(drawn).equilibria()]
+            above = sp.ceiling(2 * max([highest, *rests]) + 1)
+            verdict = pm.decide(pm.ends_below(model, quantity, above)).verdict
+            assert verdict != "refuted", (drawn, quantity, above)
+            seen["above", verdict] += 1
+    assert seen["below", "refuted"] and seen["above", "confirmed"], seen
+    print(seen)
+
+
+def test_a_count_in_symbols_holds_at_sampled_values():
+    seen = Counter()
+    names = random.Random(SEED).sample(sorted(MODELS), ZOO // 2)
+    for name in ["logistic holling-4 gause", "sis saturated saturated-treatment", *names]:
+        q, ways = Quadrant(positive(MODELS[name])), []
+        with suppress(Undecided):
+            ways = [(roots, roots.fills(q)) for roots in counts(q)]
+        for drawn in (case(name, "decimals", n) for n in range(4 if ways else 0)):
+            values = {p: sp.Rational(drawn.values[p.name]) for p in q.model.parameters}
+            number = sum(min(place[:2]) > 0 for place in Judge(drawn).equilibria())
+            for (roots, is_exact), limit in product(ways, (0, 1, 2)):
+                if any(holds_at(reason.condition, values) for reason in roots.at_most(limit)):
+                    assert number <= limit, (drawn, roots)
+                    seen["at most", limit] += 1
+                enough = (holds_at(r.condition, values) for r in roots.at_least(limit + 1))
+                if is_exact and any(enough):
+                    assert number > limit, (drawn, roots)
+                    seen["more than", limit] += 1
+    assert seen["at most", 1] and seen["more than", 0], seen
+    print(seen)
+
+
+def test_two_stable_points_refute_a_single_limit():
+    seen = Counter()
+    bistable = case("strong-allee mass-action crowded", "decimals")
+    for drawn in [bistable, *cases(ZOO, seed=SEED + 3)]:
+        judge = Judge(drawn)
+        stable = [p for p in judge.equilibria() if judge.kind(p)[1] == "asymptotically stable"]
+        if len(stable) > 1:
+            model = pm.read_model(drawn.text).at(drawn.values)
+            decision = pm.decide(pm.attracts_all(model, pm.interior(model)))
+            assert (decision.verdict, decision.basis) == ("refuted", "proved"), drawn
+            seen["stable" in decision.evidence] += 1
+    assert set(seen) == {True}, seen
     print(seen)
 
 

@@ -76,6 +76,27 @@ def test_a_survey_omits_nothing_that_is_proved_when_asked(text):
     assert found["permanent", False] == found["attracts all", False]
 
 
+def test_a_center_is_no_hopf_bifurcation():
+    found = survey.survey(pm.read_model("x' = x*(1 + a*x - y); y' = y*(-d + b*x - c*y)"))
+    assert not any("Hopf" in result.sentence(as_text) for result in found)
+    [hopf] = [result for result in survey.survey(pm.read_model(HOLLING)) if result.kind == "hopf"]
+    assert "has a Hopf bifurcation" in hopf.sentence(as_text)
+
+
+def test_a_survey_does_not_depend_on_the_one_before():
+    typed = pm.read_model("x' = x*(1 - (x/2)^(3/5)) - x*y; y' = y*(x - 1)")
+    survey.survey(pm.Model(typed.species, typed.rates))
+    assert len(survey.survey(typed)) == 4
+
+
+def test_a_certificate_has_named_steps():
+    values = {"r": 1, "a": 1, "h": 1, "b": 2, "d": 1, "K": 4}
+    *_, last = pm.analyze(pm.read_model(HOLLING), values).proved
+    names = [step.name for step in last.proof.steps]
+    assert names == ["Bounded", "No extinction", "One equilibrium", "A cycle"]
+    assert str(last.proof) == last.certificate
+
+
 def test_restrictions_are_assumed():
     text = "x' = x*(1 - x + m*y); y' = y*(1 - y + x)"
     assert conditions(text)["permanent", False] is not sp.true

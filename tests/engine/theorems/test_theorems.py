@@ -25,7 +25,7 @@ QUINTIC_ROOT = sp.CRootOf(sp.Poly([1, 0, 0, 1, 1, -1], sp.Symbol("z")), 0)
 BREAK_EVEN = k * d / (m - d)
 
 
-def decide(theorem, text, arguments=(), given=sp.true, **remedy):
+def decide(theorem, text, arguments=(), given=(), **remedy):
     return pm.decide(theorem(positive(text), *arguments), given, **remedy)
 
 
@@ -33,42 +33,42 @@ TRUE = [
     (pm.attracts_all, "competition", [(K1, 0)], K1 > K2),
     (pm.attracts_all, "competition", [(0, K2)], sp.Eq(K1, 2) & sp.Eq(K2, 3)),
     (pm.has_stability, "competition", [(s, K2 - s), "stable"], sp.Eq(K1, K2) & (s < K2)),
-    (pm.blows_up, "mutualism", [], True),
+    (pm.blows_up, "mutualism", [], ()),
     (pm.blows_up, SECOND_DIES, [], a1 / alpha11 > a2 / alpha21),
     (pm.has_stability, SECOND_DIES, [(a1 / alpha11, 0), "unstable"], a1 / alpha11 >= a2 / alpha21),
-    (pm.attracts_all, "amensalism-both-die", [(0, 0)], True),
+    (pm.attracts_all, "amensalism-both-die", [(0, 0)], ()),
     (pm.attracts_all, RIVALS, [((1 - a) / (1 - a * b), (1 - b) / (1 - a * b))], (a < 1) & (b < 1)),
     (pm.attracts_all, RIVALS, [(1, 0)], (a < 1) & (b > 1)),
-    (pm.has_no_cycles, RIVALS, [], True),
+    (pm.has_no_cycles, RIVALS, [], ()),
     (pm.attracts_all, MUTUALISTS, [((1 + a) / (1 - a * b), (1 + b) / (1 - a * b))], a * b < 1),
     (pm.is_bounded, MUTUALISTS, [], a * b < 1),
     (pm.blows_up, MUTUALISTS, [], a * b > 1),
     (pm.attracts_all, PREDATION, [(d / b, r / a * (1 - d / b / k))], b * k > d),
     (pm.attracts_all, PREDATION, [(k, 0)], b * k <= d),
-    (pm.attracts_all, LESLIE_GOWER, [(r * c / (a * s + b * c), r * s / (a * s + b * c))], True),
+    (pm.attracts_all, LESLIE_GOWER, [(r * c / (a * s + b * c), r * s / (a * s + b * c))], ()),
     (pm.attracts_all, CHEMOSTAT, [(BREAK_EVEN, c * (s - BREAK_EVEN))], m * s / (k + s) > d),
     (pm.attracts_all, CHEMOSTAT, [(s, 0)], m * s / (k + s) < d),
     (pm.attracts_all, SIR, [((m + c) / b, r / (m + c) - m / b)], b * r > m * (m + c)),
     (pm.attracts_all, SIR, [(r / m, 0)], b * r <= m * (m + c)),
     *(
-        (theorem, text, [], True)
+        (theorem, text, [], ())
         for theorem in (pm.is_bounded, pm.has_no_cycles)
         for text in ("competition", PREDATION, LESLIE_GOWER, CHEMOSTAT, SIR)
     ),
-    (pm.is_bounded, "x' = r - b*x*y - m*x + c*y; y' = b*x*y - (m + c)*y", [], True),
-    (pm.is_bounded, "rosenzweig-macarthur", [], True),
-    (pm.is_bounded, CENTER, [], True),
-    (pm.has_stability, CENTER, [(d / c, a / b), "center"], True),
+    (pm.is_bounded, "x' = r - b*x*y - m*x + c*y; y' = b*x*y - (m + c)*y", [], ()),
+    (pm.is_bounded, "rosenzweig-macarthur", [], ()),
+    (pm.is_bounded, CENTER, [], ()),
+    (pm.has_stability, CENTER, [(d / c, a / b), "center"], ()),
     (pm.has_stability, HOPF, [(1, sp.Rational(4, 3)), ATTRACTING], sp.Eq(k, 3)),
-    (pm.has_stability, "x' = -y + a*x^3; y' = b*x", [(0, 0), "unstable"], True),
-    (pm.has_stability, "x' = x^2; y' = -y", [(0, 0), "unstable"], True),
-    (pm.has_stability, "x' = -x^2; y' = -y", [(0, 0), ATTRACTING], True),
-    (pm.has_stability, "x' = -(x - 1)^2; y' = -y", [(1, 0), "unstable"], True),
-    (pm.has_stability, "x' = -x^3; y' = -y", [(0, 0), ATTRACTING], True),
-    (pm.has_stability, "x' = -a*x^3; y' = -y^3", [(0, 0), ATTRACTING], True),
-    (pm.has_stability, "x' = y; y' = -x^3", [(0, 0), "stable"], True),
-    (pm.attracts_all, "x' = 1 - x - x^5 - x^2; y' = -y", [(QUINTIC_ROOT, 0)], True),
-    (pm.has_stability, "x' = a - x^2; y' = -y", [(sp.sqrt(a), 0), ATTRACTING], True),
+    (pm.has_stability, "x' = -y + a*x^3; y' = b*x", [(0, 0), "unstable"], ()),
+    (pm.has_stability, "x' = x^2; y' = -y", [(0, 0), "unstable"], ()),
+    (pm.has_stability, "x' = -x^2; y' = -y", [(0, 0), ATTRACTING], ()),
+    (pm.has_stability, "x' = -(x - 1)^2; y' = -y", [(1, 0), "unstable"], ()),
+    (pm.has_stability, "x' = -x^3; y' = -y", [(0, 0), ATTRACTING], ()),
+    (pm.has_stability, "x' = -a*x^3; y' = -y^3", [(0, 0), ATTRACTING], ()),
+    (pm.has_stability, "x' = y; y' = -x^3", [(0, 0), "stable"], ()),
+    (pm.attracts_all, "x' = 1 - x - x^5 - x^2; y' = -y", [(QUINTIC_ROOT, 0)], ()),
+    (pm.has_stability, "x' = a - x^2; y' = -y", [(sp.sqrt(a), 0), ATTRACTING], ()),
 ]
 
 
@@ -80,18 +80,18 @@ def test_a_known_result_is_proved(theorem, text, arguments, given):
 
 
 REFUTED = [
-    (pm.has_no_cycles, CENTER, [], True),
+    (pm.has_no_cycles, CENTER, [], ()),
     (pm.has_no_cycles, HOPF, [], k > 3),
-    (pm.attracts_all, CENTER, [(d / c, a / b)], True),
+    (pm.attracts_all, CENTER, [(d / c, a / b)], ()),
     (pm.attracts_all, RIVALS, [(1, 0)], (a > 1) & (b > 1)),
     (pm.attracts_all, "competition", [(K1, 0)], sp.Eq(K1, K2)),
-    (pm.attracts_all, PREDATION, [(k, 1)], True),
+    (pm.attracts_all, PREDATION, [(k, 1)], ()),
     (pm.is_bounded, MUTUALISTS, [], a * b > 1),
     (pm.blows_up, MUTUALISTS, [], a * b < 1),
     (pm.blows_up, SECOND_DIES, [], a1 / alpha11 < a2 / alpha21),
-    (pm.has_stability, "x' = -y + x^3; y' = x", [(0, 0), "center"], True),
-    (pm.has_stability, "x' = -y + x^3; y' = x", [(0, 0), "stable"], True),
-    (pm.has_stability, "x' = 1 - x; y' = -y", [(2, 0), ATTRACTING], True),
+    (pm.has_stability, "x' = -y + x^3; y' = x", [(0, 0), "center"], ()),
+    (pm.has_stability, "x' = -y + x^3; y' = x", [(0, 0), "stable"], ()),
+    (pm.has_stability, "x' = 1 - x; y' = -y", [(2, 0), ATTRACTING], ()),
     (pm.has_stability, "competition", [(K1, 0), ATTRACTING], sp.Eq(K1, K2)),
 ]
 
@@ -102,29 +102,29 @@ def test_a_false_claim_is_refuted(theorem, text, arguments, given):
 
 
 FALSE = [
-    (pm.has_no_cycles, "rosenzweig-macarthur", [], True),
-    (pm.has_no_cycles, "x' = -y; y' = x", [], True),  # its cycles cross the axes
+    (pm.has_no_cycles, "rosenzweig-macarthur", [], ()),
+    (pm.has_no_cycles, "x' = -y; y' = x", [], ()),  # its cycles cross the axes
     # The divergence has one sign, but is identically zero where a = 1.
-    (pm.has_no_cycles, "x' = x*(1 - y - (a - 1)^2*x); y' = y*(x - 1)", [], True),
+    (pm.has_no_cycles, "x' = x*(1 - y - (a - 1)^2*x); y' = y*(x - 1)", [], ()),
     (pm.is_bounded, MUTUALISTS, [], a * b <= 1),
-    (pm.is_bounded, "x' = -1; y' = -y", [], True),  # it escapes through an axis
-    (pm.is_bounded, "x' = x*(1 - (a - 1)^2*x); y' = -y", [], True),  # no ceiling where a = 1
-    (pm.is_bounded, "x' = x*(1 - x); y' = y*(1 - (x - 1)^2*y)", [], True),
-    (pm.blows_up, "x' = x; y' = 2*y", [], True),
-    (pm.blows_up, "x' = x*y; y' = y", [], True),  # faster than any exponential, yet finite
-    (pm.blows_up, "x' = x*(x - 1); y' = y*(y - 1)", [], True),
-    (pm.attracts_all, "x' = (1 - x)/(x - 2)^2; y' = -y", [(1, 0)], True),  # a pole is in the way
-    (pm.attracts_all, "x' = x*(1 - x)*(x - 2)^2; y' = -y", [(1, 0)], True),
-    (pm.attracts_all, "x' = x*(1 - x - (a - 1)^2); y' = -(a - 1)^2*y", [(1, 0)], True),
+    (pm.is_bounded, "x' = -1; y' = -y", [], ()),  # it escapes through an axis
+    (pm.is_bounded, "x' = x*(1 - (a - 1)^2*x); y' = -y", [], ()),  # no ceiling where a = 1
+    (pm.is_bounded, "x' = x*(1 - x); y' = y*(1 - (x - 1)^2*y)", [], ()),
+    (pm.blows_up, "x' = x; y' = 2*y", [], ()),
+    (pm.blows_up, "x' = x*y; y' = y", [], ()),  # faster than any exponential, yet finite
+    (pm.blows_up, "x' = x*(x - 1); y' = y*(y - 1)", [], ()),
+    (pm.attracts_all, "x' = (1 - x)/(x - 2)^2; y' = -y", [(1, 0)], ()),  # a pole is in the way
+    (pm.attracts_all, "x' = x*(1 - x)*(x - 2)^2; y' = -y", [(1, 0)], ()),
+    (pm.attracts_all, "x' = x*(1 - x - (a - 1)^2); y' = -(a - 1)^2*y", [(1, 0)], ()),
     # A pole on one axis must not hide the equilibria on the other.
-    (pm.attracts_all, BUDWORM + "y' = -y*(1 + exp(-1/(x + y)))", [(1, 0)], True),
-    (pm.attracts_all, BUDWORM + "y' = y*log(1/(2*(x + y)))", [(1, 0)], True),
-    (pm.attracts_all, "x' = -x*y; y' = -y", [(0, 0)], True),  # V' = 0 on a line of equilibria
-    (pm.attracts_all, "x' = x*(1 - x); y' = y*(y - 1)*(2 - y)", [(1, 0)], True),
-    (pm.has_stability, "x' = -(a - 1)^2*x^3; y' = -y", [(0, 0), ATTRACTING], True),
-    (pm.has_stability, "x' = -x^2 - y; y' = -y", [(0, 0), ATTRACTING], True),
-    (pm.has_stability, "x' = -x^2 + y; y' = -y", [(0, 0), "unstable"], True),
-    (pm.has_stability, "x' = -x + 2*abs(x); y' = -y", [(0, 0), "stable"], True),
+    (pm.attracts_all, BUDWORM + "y' = -y*(1 + exp(-1/(x + y)))", [(1, 0)], ()),
+    (pm.attracts_all, BUDWORM + "y' = y*log(1/(2*(x + y)))", [(1, 0)], ()),
+    (pm.attracts_all, "x' = -x*y; y' = -y", [(0, 0)], ()),  # V' = 0 on a line of equilibria
+    (pm.attracts_all, "x' = x*(1 - x); y' = y*(y - 1)*(2 - y)", [(1, 0)], ()),
+    (pm.has_stability, "x' = -(a - 1)^2*x^3; y' = -y", [(0, 0), ATTRACTING], ()),
+    (pm.has_stability, "x' = -x^2 - y; y' = -y", [(0, 0), ATTRACTING], ()),
+    (pm.has_stability, "x' = -x^2 + y; y' = -y", [(0, 0), "unstable"], ()),
+    (pm.has_stability, "x' = -x + 2*abs(x); y' = -y", [(0, 0), "stable"], ()),
     (pm.has_stability, "x' = -x/(x + a - 1); y' = -y", [(0, 0), "stable"], a >= 1),  # a = 1 moves
 ]
 
