@@ -22,9 +22,11 @@ class Lettering:
         self._ax = ax
         self._points = np.array(ax.bbox.size) * POINTS_PER_INCH / ax.figure.dpi
         self._taken = np.zeros((CELLS, CELLS), bool)
+        self._paths: list[np.ndarray] = []
 
     def reserve_line(self, path: np.ndarray) -> None:
         """Keep words off the line through the rows of `path`."""
+        self._paths.append(path)
         pieces = int(2 * CELLS * abs(np.diff(path, axis=0)).max()) + 2
         self._taken[self._cells(np.linspace(path[:-1], path[1:], pieces))] = True
 
@@ -42,6 +44,8 @@ class Lettering:
             start, middle, end = np.transpose([np.interp(stops, lengths, row) for row in drawn.T])
             chord = end - start if end[0] >= start[0] else start - end
             if np.linalg.norm(chord) < STRAIGHT * extent[0]:
+                continue
+            if self._is_near_another(path, middle, extent[1]):
                 continue
             angle = np.arctan2(chord[1], chord[0])
             if angle < np.radians(-89):  # upright words read upward
@@ -73,6 +77,11 @@ class Lettering:
                 best = corners[np.linalg.norm(corners - corners.mean(axis=0), axis=1).argmin()]
                 return self._write(words, (best + np.array([w, h]) / 2) / CELLS, size)
         return False
+
+    def _is_near_another(self, path: np.ndarray, point: np.ndarray, distance: float) -> bool:
+        """Whether a label at this point of a path could be taken for that of another."""
+        others = (other * self._points for other in self._paths if not np.array_equal(other, path))
+        return any(np.linalg.norm(other - point, axis=1).min() < distance for other in others)
 
     def _write(
         self, words: str, place: np.ndarray, size: float, angle: float = 0, color: str = INK
