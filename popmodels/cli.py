@@ -8,13 +8,14 @@ import gc
 import io
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
 from typing import Any
 
 import click
 
+from .commands.report import DEFAULT_OUT
 from .engine.model.catalog import CATALOG
 from .engine.model.values import InputError
 from .notebook import FORMATS
@@ -60,7 +61,7 @@ def main() -> None:
     atexit.register(gc.freeze)
 
 
-def _collect(_: Any, __: Any, pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+def _by_name(_: Any, __: Any, pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
     values: dict[str, str] = {}
     for name, value in pairs:
         if values.setdefault(name, value) != value:
@@ -68,20 +69,20 @@ def _collect(_: Any, __: Any, pairs: Iterable[tuple[str, str]]) -> dict[str, str
     return values
 
 
-def _picture(_: Any, __: Any, path: Path | None) -> Path | None:
+def _checked_plot(_: Any, __: Any, path: Path | None) -> Path | None:
     endings = [f".{form}" for form in FORMATS]
     if path and path.suffix.lower() not in endings:
         raise InputError(f"--plot {path}: the name must end in {', '.join(endings)}.")
     return path
 
 
-def _values(purpose: str) -> Callable[..., Any]:
+def _values_option(purpose: str) -> Callable[..., Any]:
     return click.option(
-        "-p", "given", nargs=2, multiple=True, metavar="NAME VALUE", callback=_collect, help=purpose
+        "-p", "given", nargs=2, multiple=True, metavar="NAME VALUE", callback=_by_name, help=purpose
     )
 
 
-_workers = click.option(
+_workers_option = click.option(
     "--workers",
     type=click.IntRange(min=1),
     help="Processes to use. [default: one for each core]",
@@ -93,7 +94,7 @@ _workers = click.option(
 @click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
-    default="reproduction",
+    default=DEFAULT_OUT,
     show_default=True,
     help="The folder for the results.",
 )
@@ -118,7 +119,7 @@ _workers = click.option(
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="A folder of notebooks to run in place of ours.",
 )
-@_workers
+@_workers_option
 def reproduce_command(**options: Any) -> None:
     """Run the notebooks, or those named, and write the verdicts, figures and report.
 
@@ -152,7 +153,9 @@ def new_command(name: str, original: str | None) -> None:
 
 @main.command("analyze", epilog=MODELS)
 @click.argument("text", metavar="MODEL")
-@_values("A parameter, a start value such as x0, or t_end, the length of the plotted time series.")
+@_values_option(
+    "A parameter, a start value such as x0, or t_end, the length of the plotted time series."
+)
 @click.option(
     "--vary",
     nargs=3,
@@ -161,7 +164,10 @@ def new_command(name: str, original: str | None) -> None:
     help="Find the bifurcations in this range of a parameter. Give it twice for the plane of two.",
 )
 @click.option(
-    "--plot", type=FILE, callback=_picture, help="Save the phase portrait as .png, .svg or .pdf."
+    "--plot",
+    type=FILE,
+    callback=_checked_plot,
+    help="Save the phase portrait as .png, .svg or .pdf.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
 def analyze_command(
@@ -181,9 +187,9 @@ def analyze_command(
 @click.argument("text", metavar="MODEL")
 @click.argument("table", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--out", type=FILE, required=True, help="The CSV file to write or continue.")
-@_values("A value common to all rows.")
+@_values_option("A value common to all rows.")
 @click.option(
-    "--plot", type=FILE, callback=_picture, help="Draw the outcomes as .png, .svg or .pdf."
+    "--plot", type=FILE, callback=_checked_plot, help="Draw the outcomes as .png, .svg or .pdf."
 )
 @click.option(
     "--axis",
@@ -193,13 +199,25 @@ def analyze_command(
     help="A column to plot against, if more than two vary. Give one or two.",
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-@_workers
+@_workers_option
 @click.option("--overwrite", is_flag=True, help="Start anew, replacing the output file.")
 @click.option(
     "--encoding", metavar="NAME", help="The table's encoding, such as cp1250. [default: detected]"
 )
 @click.option("--sheet", metavar="NAME", help="The sheet of an .xlsx table. [default: detected]")
-def sweep_command(text: str, table: Path, out: Path, given: dict[str, str], **options: Any) -> None:
+def sweep_command(
+    text: str,
+    table: Path,
+    out: Path,
+    given: dict[str, str],
+    plot: Path | None,
+    axes: Sequence[str],
+    scheduler: str | None,
+    workers: int | None,
+    overwrite: bool,
+    encoding: str | None,
+    sheet: str | None,
+) -> None:
     """Find the fate and the stable equilibria for each row of TABLE, a CSV or .xlsx file.
 
     If it is interrupted, run the same command again to go on.
@@ -209,28 +227,36 @@ def sweep_command(text: str, table: Path, out: Path, given: dict[str, str], **op
     from .commands.sweep.job import Sweep
     from .files.model_file import possible_names
 
-    if out.exists() and out.samefile(table):
-        raise InputError("--out is the table itself. Choose another file.")
-    if options["plot"] and options["plot"].resolve() in (out.resolve(), table.resolve()):
-        raise InputError("--plot would replace the table or the results. Choose another file.")
-    if out.suffix.lower() in (".xlsx", ".xls", ".ods"):
-        raise InputError(f"--out {out}: the results are CSV. Name the file {out.stem}.csv.")
-    names = possible_names(text)
-    sweep = Sweep(text, read_table(table, names, options["encoding"], options["sheet"]), given)
-    varied = sweep.axes(options["axes"]) if options["plot"] else {}
+    _check_sweep_files(table, out, plot)
+    rows = read_table(table, possible_names(text), encoding, sheet)
+    sweep = Sweep(text, rows, given)
+    varied = sweep.axes(axes) if plot else {}
     for note in sweep.notes:
         click.echo(note, err=True)
-    address = options["scheduler"]
-    workers = parallel.cluster(address) if address else parallel.local(options["workers"])
-    results = sweep.run(out, workers, options["overwrite"])
-    counts = Counter(r["fate"] or ("error" if r["error"] else "no start") for r in results)
-    click.echo(
-        f"{len(results)} rows: {', '.join(f'{n} {kind}' for kind, n in counts.most_common())}"
-    )
+    executor = parallel.cluster(scheduler) if scheduler else parallel.local(workers)
+    results = sweep.run(out, executor, overwrite)
+    counts = Counter(map(_ending, results))
+    endings = ", ".join(f"{number} {kind}" for kind, number in counts.most_common())
+    click.echo(f"{len(results)} rows: {endings}")
     click.echo(f"Results: {out}")
-    if options["plot"]:
+    if plot:
         from .commands.saved_plot import save_plot
         from .commands.sweep.plot import outcomes
 
-        save_plot(options["plot"], 1, lambda axes: outcomes(sweep.model, varied, results, axes[0]))
-        click.echo(f"Plot: {options['plot']}")
+        save_plot(plot, 1, lambda panels: outcomes(sweep.model, varied, results, panels[0]))
+        click.echo(f"Plot: {plot}")
+
+
+def _check_sweep_files(table: Path, out: Path, plot: Path | None) -> None:
+    if out.exists() and out.samefile(table):
+        raise InputError("--out is the table itself. Choose another file.")
+    if plot and plot.resolve() in (out.resolve(), table.resolve()):
+        raise InputError("--plot would replace the table or the results. Choose another file.")
+    if out.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"--out {out}: the results are CSV. Name the file {out.stem}.csv.")
+
+
+def _ending(result: Mapping[str, str]) -> str:
+    if result["fate"]:
+        return result["fate"]
+    return "error" if result["error"] else "no start"

@@ -11,7 +11,7 @@ from ...engine.model.values import InputError, unknown_name
 from ...files.safe_writing import write_whole
 from ...notebook.cards import Record, count
 from ..terminal import print_table
-from . import sources
+from . import DEFAULT_OUT, sources
 from .outcome import TALLY_HEADER, Outcome
 from .reproduce import Reproduction
 from .verdict_file import Difference, differences, read_verdicts, write_verdicts
@@ -46,28 +46,41 @@ class Request:
         ]
         print_table(TALLY_HEADER, outcome.tally_rows(), places)
 
-        changes = []
-        comparison = ""
-        if self.check:
-            compared = [record for record in earlier if self._covers(record)]
-            changes = differences(compared, outcome.claims)
-            comparison = _comparison(changes, len(compared), self.check)
+        compared = [record for record in earlier if self._covers(record)]
+        changes = differences(compared, outcome.claims) if self.check else []
+        comparison = self._comparison(changes, len(compared))
         write_whole(self.out / "job-summary.md", outcome.markdown(comparison, changes).encode())
-        if self.accept and not outcome.errors:
-            others = [record for record in earlier if not self._covers(record)]
-            write_verdicts(self.accept, others + outcome.claims, earlier)
-            click.echo(f"\nRecorded {count(len(outcome.claims), 'verdict')} in {self.accept}.")
+        if not outcome.errors:
+            if self.accept:
+                self._record(self.accept, outcome.claims, earlier)
+            if self.check and not changes:
+                click.echo(f"\n{comparison}")
+        return self._reasons_to_fail(outcome, comparison, changes)
 
-        problems = outcome.problems()
+    def _comparison(self, changes: Sequence[Difference], compared: int) -> str:
+        if not self.check:
+            return ""
         if changes:
-            problems = [f"\n{comparison}", *(f"  {change}" for change in changes), *problems]
-        elif comparison and not outcome.errors:
-            click.echo(f"\n{comparison}")
+            return f"{count(len(changes), 'difference')} from {self.check}:"
+        return f"No difference from {self.check}, in {count(compared, 'verdict')}."
+
+    def _record(self, path: Path, claims: list[Record], earlier: Sequence[Record]) -> None:
+        others = [record for record in earlier if not self._covers(record)]
+        write_verdicts(path, others + claims, earlier)
+        click.echo(f"\nRecorded {count(len(claims), 'verdict')} in {path}.")
+
+    def _reasons_to_fail(
+        self, outcome: Outcome, comparison: str, changes: Sequence[Difference]
+    ) -> list[str]:
+        lines = []
+        if changes:
+            lines = ["", comparison, *(f"  {change}" for change in changes)]
+        lines += outcome.problems()
         if outcome.errors:
-            problems.append(f"Earlier results are kept. Failed runs are in {self.out / 'failed'}.")
+            lines.append(f"Earlier results are kept. Failed runs are in {self.out / 'failed'}.")
         elif changes:
-            problems.append(f"To accept these verdicts, run: {self._accepting_command()}")
-        return problems
+            lines.append(f"To accept these verdicts, run: {self._accepting_command()}")
+        return lines
 
     @property
     def _named(self) -> list[str]:
@@ -109,14 +122,8 @@ class Request:
         words = ["popmodels", "reproduce", *self._named]
         if self.notebooks:
             words += ["--notebooks", self.notebooks.as_posix()]
-        if self.out != Path("reproduction"):
+        if self.out != Path(DEFAULT_OUT):
             words += ["--out", self.out.as_posix()]
         if self.check:
             words += ["--accept", self.check.as_posix()]
         return shlex.join(words)
-
-
-def _comparison(changes: Sequence[Difference], compared: int, path: Path) -> str:
-    if changes:
-        return f"{count(len(changes), 'difference')} from {path}:"
-    return f"No difference from {path}, in {count(compared, 'verdict')}."
