@@ -91,6 +91,18 @@ def test_only_tagged_code_and_the_answers_are_folded():
     assert rates.parts[1].value["label"] == "Check: (2)"
 
 
+def test_each_figure_of_a_grid_is_shown_from_its_own_file(tmp_path):
+    figures = [{"name": f"fig0{n}", "title": f"Figure {n}", "caption": "A case."} for n in (1, 2)]
+    output = new_output(
+        "display_data", {"image/png": ""}, metadata={"popmodels": {"figures": figures}}
+    )
+    result = Result("one", new_notebook(cells=[new_code_cell("draw()", outputs=[output])]))
+    site.write([result], {}, tmp_path, "claims.json", {})
+    for name in ("index", "one"):
+        page = (tmp_path / f"{name}.html").read_text(encoding="utf-8")
+        assert re.findall('<img src="(.*?)"', page) == [f"figures/one/fig0{n}.png" for n in (1, 2)]
+
+
 @pytest.mark.parametrize(
     ("address", "target"),
     [
