@@ -129,7 +129,8 @@ def test_a_crossing_needs_the_right_order_and_a_future_time():
 )
 def test_who_leads_agrees_with_the_matrix_exponential(entries, start):
     matrix = np.array([entries[:2], [0, entries[2]]])
-    path = expm(np.multiply.outer(np.linspace(0, 5, 100), matrix)) @ start
+    step = expm(0.05 * matrix)
+    path = np.array([np.linalg.matrix_power(step, n) @ start for n in range(101)])
     claim = pm.Linear(sp.Matrix(matrix), (x, y), start).stays_ahead(x)
     if abs(path[-1, 0] / path[-1, 1] - 1) > 1e-9:
         assert (pm.decide(claim).verdict == "confirmed") == (path[:, 0] > path[:, 1]).all()

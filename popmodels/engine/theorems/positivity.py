@@ -30,7 +30,10 @@ def stays_positive(q: Quadrant) -> Certificate:
             return Certificate.of(
                 Step(f"Positive {math(x)}", first),
                 Step(f"Positive {math(y)}", second),
-                Step("So", "each falls no faster than an exponential, and never reaches zero."),
+                Step(
+                    "Conclusion",
+                    "Each falls no faster than an exponential, and never reaches zero.",
+                ),
             )
     raise Undecided("the populations were not shown to stay positive")
 

@@ -1,10 +1,16 @@
 """Claims that a bifurcation occurs at a value, against closed forms."""
 
+import os
+from fractions import Fraction
+
 import pytest
 import sympy as sp
 from helpers import positive
+from zoo.judge import Judge
+from zoo.terms import MODELS, Case, case, cases
 
 import popmodels as pm
+from popmodels.engine.theorems.bifurcation_kinds import KINDS
 
 b, d, h, k, K = sp.symbols("b d h k K", positive=True)
 
@@ -158,3 +164,32 @@ def test_bad_input_is_named():
     for value in (2 * K, model.species[0], sp.Symbol("h"), "h + 1"):
         with pytest.raises(pm.ClaimError, match="other `parameters`"):
             pm.bifurcates(model, K, value, "hopf")
+
+
+SIZE = os.environ.get("ZOO")
+ONES = dict.fromkeys("racKh", 1) | {"d": Fraction(1, 2)}
+ENRICHED = Case("enriched", MODELS["logistic holling-2 gause"], ONES, ("K", Fraction(1, 2), 5))
+ZOO = [ENRICHED, case("logistic holling-4 gause", "decimals")]
+if SIZE:
+    ZOO = cases(None if SIZE == "all" else int(SIZE))
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("example", ZOO, ids=lambda example: example.name)
+def test_the_zoo_agrees_with_newtons_method_and_with_small_orbits(example):
+    judge = Judge(example)
+    model = positive(example.text).at(example.fixed())
+    found = judge.bifurcations()
+    assert found or SIZE
+    for kind, place in found:
+        right, wrong = {"fold": ("saddle-node", "pitchfork")}.get(kind, (kind, "saddle-node"))
+        if kind == "hopf" and (direction := judge.direction(place)):
+            right = f"{direction} hopf"
+            wrong = KINDS[right].rival
+        value = sp.Float(f"{place[2]:.5g}", 5)
+        one, other = (
+            pm.decide(pm.bifurcates(model, example.varied[0], value, name)).verdict
+            for name in (right, wrong)
+        )
+        assert other != "confirmed"
+        assert one == "confirmed" or (one == "undecided" and SIZE)
