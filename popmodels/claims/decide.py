@@ -1,12 +1,12 @@
 """From a claim to its verdict."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from ..engine.algebra.deadline import LAST_RESORT, deadline
@@ -19,10 +19,10 @@ from ..engine.theorems.certificate import Certificate
 from . import double_check
 from .counterexample import by_name, work_out
 from .formulas import t
-from .given import hypotheses
+from .given import has_collapsed, hypotheses
 from .hypotheses import Hypotheses
-from .parts import Claim, ClaimError, Part, all_of
-from .settling import settled
+from .parts import COLLAPSED, Claim, ClaimError, Part, all_of
+from .settling import settled, unspecified
 
 SLOWEST = 10  # times `timeout`, before the clock ends a claim that its steps have not
 
@@ -108,8 +108,11 @@ def decide(
         with deadline(max(LAST_RESORT, SLOWEST * timeout)):
             decision = _Judge(assumed, effort).decision(claim, condition, correction, example or {})
     except (Undecided, TimeoutError) as reason:
-        evidence = f"{reason}{_unspecified(claim, assumed)}."
+        evidence = f"{unspecified(assumed, *(part.formula for part in claim.parts)) or reason}."
         decision = Decision("undecided", _basis(claim.parts), claim.text, evidence=evidence)
+    if has_collapsed(given):
+        warnings.warn(COLLAPSED, stacklevel=2)
+        return replace(decision, evidence=f"{decision.evidence} {COLLAPSED}".lstrip())
     return decision
 
 
@@ -130,21 +133,6 @@ def _require_distinct_names(things: Sequence[Any]) -> None:
             f"Two symbols with different assumptions are named {', '.join(twice)}. "
             "Declare each once, or take it from the model's `parameters`."
         )
-
-
-def _unspecified(claim: Claim, given: Boolean) -> str:
-    """A remark on any function without a formula, which is the likely cause of no verdict."""
-    formulas = [given, *(part.formula for part in claim.parts)]
-    formulas += [
-        rate for p in claim.parts for theorem in p.theorems for rate in theorem.model.rates
-    ]
-    functions = sorted({str(call.func) for call in sp.Tuple(*formulas).atoms(AppliedUndef)})
-    if not functions:
-        return ""
-    return (
-        f". The function {' and the function '.join(functions)} has no formula, and nothing can be "
-        "assumed of its shape. Put in a formula, such as y/(k + y), and decide the claim for that"
-    )
 
 
 def _basis(parts: Sequence[Part], tied: bool = True) -> str:

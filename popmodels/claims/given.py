@@ -29,4 +29,6 @@ def has_collapsed(given: Any) -> bool:
     """Whether a hypothesis is plain True, which is all that SymPy leaves of x* > 0."""
     if isinstance(given, list | tuple):
         return any(map(has_collapsed, given))
+    if isinstance(given, Claim):
+        return any(part.implied_by is sp.true for part in given.parts)
     return given is True or given is sp.true

@@ -1,5 +1,6 @@
 """What a claim is made of, and how claims combine."""
 
+import warnings
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,6 +14,11 @@ from ..engine.solver.domain import guarded, is_partial
 from ..engine.solver.prover import admits
 from ..engine.theorems.interior import Star, ties
 from ..engine.theorems.quadrant import Quadrant, Search
+
+COLLAPSED = (
+    "A hypothesis is plain True, and so assumes nothing. SymPy makes it so if the declared signs "
+    "settle it, as in `x_star > 0`. To suppose that coexistence exists, give `has_interior(model)`."
+)
 
 
 class ClaimError(ValueError):
@@ -215,6 +221,8 @@ class Claim:
 
     def when(self, hypothesis: Boolean) -> "Claim":
         """The same claim, made only where `hypothesis`, a condition on its symbols, holds."""
+        if hypothesis is True or hypothesis is sp.true:
+            warnings.warn(COLLAPSED, stacklevel=2)
         parts = [replace(p, given=sp.And(p.given, hypothesis)) for p in self.parts]
         return Claim(tuple(parts)).saying(f"for {math(hypothesis)}, {self.text}")
 

@@ -26,10 +26,12 @@ def with_linearization(part: Part, model: Model, point: Sequence[Any], kind: str
 
     The second opinion checks that, and a counterexample is explained by it.
     """
+    if model.jacobian.has(sp.Derivative):  # of a function that has no formula
+        return part
     there = dict(zip(model.species, exact(sp.Tuple(*point))))
     speed = exact(sp.Tuple(*model.rates)).xreplace(there)
     matrix = exact(model.jacobian).xreplace(there)
-    if sp.Tuple(speed, matrix).has(*UNDEFINED, sp.Derivative):
+    if sp.Tuple(speed, matrix).has(*UNDEFINED):
         return part
     trace = matrix.trace()
     det = determinant(matrix)

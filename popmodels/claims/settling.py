@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from ..engine.algebra.typeset import math
@@ -30,10 +31,23 @@ def settled(
     """
     part = part.over_reals()
     if part.theorem:
+        if reason := unspecified(*part.theorem.model.rates):
+            raise Undecided(reason)
         return settle_theorem(part, part.theorem, outer, condition, example)
     if part.denies:
         return _settle_denial(part, outer, condition)
     return part, []
+
+
+def unspecified(*formulas: Any) -> str:
+    """Why formulas with a function such as h(y) get no verdict, or "" if they have none."""
+    calls = list(sp.ordered(sp.Tuple(*formulas).atoms(AppliedUndef)))
+    if not calls:
+        return ""
+    return (
+        f"no formula is given for {math(calls)}, and nothing can be assumed of a function's shape. "
+        "Put in a formula, such as $y/(k + y)$, and decide the claim for that"
+    )
 
 
 def _settle_denial(denial: Part, outer: Hypotheses, condition: Any) -> Settled:

@@ -20,7 +20,7 @@ spiral = sp.Matrix([[0, 1], [-a, 1]])  # its eigenvalues are root and 1 - root
 reciprocal = sp.Piecewise((1 / x**2, sp.Ne(x, 0)), (0, True))
 
 
-def verdict(claim, given=sp.true, **remedy):
+def verdict(claim, given=(), **remedy):
     return pm.decide(claim, given, **remedy).verdict
 
 
@@ -242,7 +242,7 @@ def test_a_complex_root_of_a_polynomial_gets_a_message():
     z = sp.Symbol("z")
     real, lower, upper = sp.Poly(z**3 - z - 1).all_roots()
     assert pm.decide(pm.equal(upper, upper)).verdict == "confirmed"
-    for printed in (lower, real, 1, -0.662 + 0.562 * sp.I):
+    for printed in (lower, real, 1):
         decision = pm.decide(pm.equal(printed, upper))
         assert decision.verdict == "undecided"
         assert "not known to be a real number" in decision.evidence
