@@ -16,6 +16,7 @@ from ..engine.solver import prover
 from ..engine.solver.domain import guarded
 from ..engine.solver.prover import Undecided, Values
 from ..engine.theorems.certificate import Certificate
+from ..engine.theorems.interior import ties
 from . import double_check
 from .counterexample import by_name, work_out
 from .formulas import t
@@ -226,10 +227,14 @@ class _Judge(Hypotheses):
         if failing := self.failing(parts):
             raise ClaimError(f"The {role} is not true: {_describe(failing) or _describe(parts)}")
 
-    def require_equivalent(self, statement: Boolean, condition: Boolean) -> None:
+    def require_equivalent(self, parts: Sequence[Part], condition: Boolean) -> None:
+        """The condition need say nothing of values that a model does not admit."""
+        statement = _formula(parts)
+        theorems = [theorem for part in parts for theorem in part.theorems]
+        admitted = sp.And(*(guarded(th.model.restrictions) & ties(*th.point) for th in theorems))
         gaps = {
-            "sufficient": guarded(condition) & sp.Not(statement),
-            "necessary": sp.Not(guarded(condition)) & statement,
+            "sufficient": admitted & guarded(condition) & sp.Not(statement),
+            "necessary": admitted & sp.Not(guarded(condition)) & statement,
         }
         for lack, gap in gaps.items():
             if self.possible(gap):
@@ -265,7 +270,7 @@ class _Judge(Hypotheses):
             self.require_confirmed(condition.parts, "condition")
             condition_text = condition.text
         elif condition is not None:
-            self.require_equivalent(_formula(failing), condition)
+            self.require_equivalent(failing, condition)
             double_check.require_exact(failing, self.stated, condition)
             truth = guarded(condition)
             condition_text = math(condition)

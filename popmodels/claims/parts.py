@@ -146,8 +146,8 @@ class Claim:
     """Assertions that are meant to hold together, for all admissible values of their symbols.
 
     Functions such as `holds`, `equal` and `has_stability` make claims, and `decide` judges them.
-    `one & other` says that both hold. `~claim` says that it is false for every admissible value:
-    so if a claim is conditional, its negation is too. What `when` asks stays a hypothesis.
+    `one & other` says that both hold. `~claim` says that it is false for every admissible value,
+    so a conditional claim has no confirmed negation. What `when` asks stays a hypothesis.
 
     Parameters
     ----------

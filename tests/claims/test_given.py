@@ -62,3 +62,12 @@ def test_a_function_without_a_formula_is_named(make):
 def test_an_identity_needs_no_formula():
     slope = UNSPECIFIED.rates[0].diff(x)
     assert pm.decide(pm.equal(1 - 2 * x - h(y), slope)).verdict == "confirmed"
+
+
+def test_a_condition_is_judged_where_the_model_admits_the_values():
+    model = pm.read_model("x' = x*(1 - x - y); y' = y*(x - d); d > 0")
+    [d] = model.parameters
+    claim = pm.has_stability(model, (1, 0), "asymptotically stable")
+    assert pm.decide(claim, condition=d >= 1).verdict == "conditional"
+    with pytest.raises(pm.ClaimError, match="not necessary"):
+        pm.decide(claim, condition=d > 1)
