@@ -45,7 +45,7 @@ class Decision:
 
 def decide(
     claim: Claim,
-    given: Any = (),
+    given: Any = True,
     *,
     condition: Boolean | Claim | None = None,
     correction: Claim | None = None,

@@ -26,9 +26,12 @@ def hypotheses(given: Any) -> tuple[Any, str]:
 
 
 def has_collapsed(given: Any) -> bool:
-    """Whether a hypothesis is plain True, which is all that SymPy leaves of x* > 0."""
+    """Whether a hypothesis is SymPy's true, which is all that it leaves of x* > 0.
+
+    Python's own True is typed on purpose, and means that there are no hypotheses.
+    """
     if isinstance(given, list | tuple):
         return any(map(has_collapsed, given))
     if isinstance(given, Claim):
         return any(part.implied_by is sp.true for part in given.parts)
-    return given is True or given is sp.true
+    return given is sp.true

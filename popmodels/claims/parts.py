@@ -221,7 +221,7 @@ class Claim:
 
     def when(self, hypothesis: Boolean) -> "Claim":
         """The same claim, made only where `hypothesis`, a condition on its symbols, holds."""
-        if hypothesis is True or hypothesis is sp.true:
+        if hypothesis is sp.true:
             warnings.warn(COLLAPSED, stacklevel=2)
         parts = [replace(p, given=sp.And(p.given, hypothesis)) for p in self.parts]
         return Claim(tuple(parts)).saying(f"for {math(hypothesis)}, {self.text}")

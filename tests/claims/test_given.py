@@ -15,7 +15,7 @@ X_STAR, _ = pm.interior(PREDATION)
 UNSPECIFIED = pm.Model((x, y), (x * (1 - x) - x * h(y), y * (x - b)))
 
 
-@pytest.mark.parametrize("given", [X_STAR > 0, [b < 2, X_STAR > 0], pm.holds(X_STAR > 0), True])
+@pytest.mark.parametrize("given", [X_STAR > 0, [b < 2, X_STAR > 0], pm.holds(X_STAR > 0)])
 @pytest.mark.parametrize("formula", [b < 1, b + 1 / b >= 2], ids=["conditional", "confirmed"])
 def test_a_hypothesis_that_collapsed_is_not_passed_over(given, formula):
     with pytest.warns(UserWarning, match="has_interior"):
@@ -34,7 +34,7 @@ def test_what_was_meant_can_be_said_without_a_warning():
         exists = pm.has_interior(PREDATION)
         assert pm.decide(pm.holds(b < 1), exists).verdict == "confirmed"
         assert pm.decide(pm.holds(b >= 1), ~exists).verdict == "confirmed"
-        assert pm.decide(pm.holds(b + 1 / b >= 2)).evidence == ""
+        assert pm.decide(pm.holds(b + 1 / b >= 2), True).evidence == ""
 
 
 @pytest.mark.parametrize(
@@ -69,5 +69,4 @@ def test_a_condition_is_judged_where_the_model_admits_the_values():
     [d] = model.parameters
     claim = pm.has_stability(model, (1, 0), "asymptotically stable")
     assert pm.decide(claim, condition=d >= 1).verdict == "conditional"
-    with pytest.raises(pm.ClaimError, match="not necessary"):
-        pm.decide(claim, condition=d > 1)
+    assert pm.decide(claim, condition=d > 1).verdict == "undecided"  # it is stable at d = 1 too

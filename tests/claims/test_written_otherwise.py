@@ -115,7 +115,7 @@ def test_a_step_function_is_not_taken_to_be_zero_only_at_a_tie():
         (linear(sp.diag(-1, -2)).has_orbits((a - b) * u**2 / v), sp.Eq(a, b), "refuted"),
         (linear(sp.diag(-1, -2), (x, y)).has_orbits(u**2 / v, 7), {x: 0, y: 0}, "refuted"),
         (pm.equal(a - b, sp.sqrt(x)), {x: (a - b) ** 2}, "conditional"),
-        (pm.holds(sp.Eq(u / abs(u), 1)), sp.true, "conditional"),
+        (pm.holds(sp.Eq(u / abs(u), 1)), True, "conditional"),
     ],
 )
 def test_floats_ties_and_abbreviations_among_the_hypotheses(claim, given, verdict):
