@@ -9,7 +9,7 @@ import sympy as sp
 import z3
 
 import popmodels as pm
-from popmodels.engine.solver import prover
+from popmodels.engine.solver import prover, solver
 
 a, b, c = sp.symbols("a b c", positive=True)
 x, y = sp.symbols("x y", real=True)
@@ -189,6 +189,7 @@ def test_ctrl_c_stops_a_proof(delay):
 @pytest.mark.parametrize("effort", [prover.EFFORT, 1])  # Z3 answers with one, and not the other
 @pytest.mark.parametrize("kind", [z3.Solver, z3.Context])
 def test_ctrl_c_is_not_lost_in_a_destructor(monkeypatch, kind, effort):
+    solver._reply.cache_clear()  # or Z3 would not be asked
     monkeypatch.setattr(kind, "__del__", lambda _: os.kill(os.getpid(), signal.SIGINT))
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
