@@ -13,7 +13,6 @@ from ..engine.algebra.typeset import math
 from ..engine.model.model import UNDEFINED, Model
 from ..engine.solver.domain import is_real, nonzero, rounds_to, zero
 from ..engine.solver.prover import defined, exists, for_all
-from .matrix_claims import eigenvalues_in_numbers, type_condition  # noqa: F401
 from .parts import Claim, ClaimError, Part
 from .printed import ROUNDED, frozen, same, where_defined
 

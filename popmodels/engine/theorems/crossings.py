@@ -8,7 +8,7 @@ from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
-from flint import arb, arb_mat
+from flint import arb
 from sympy.logic.boolalg import Boolean
 
 from ..algebra.balls import enclose, precision
@@ -17,18 +17,16 @@ from ..algebra.polynomials import factor, vanishes
 from ..algebra.typeset import math
 from ..bifurcation.diagram import vary
 from ..bifurcation.meetings import Bifurcation
-from ..equilibria.newton import refine
 from ..equilibria.nonlinear import center_reason
 from ..model.model import UNDEFINED, Model
 from ..second_opinion.checks import check_formula
 from ..solver.domain import declared, is_partial, rounds_to
 from ..solver.prover import Undecided, implies
 from .bifurcation_kinds import KINDS, MU, Kind, Sign, System, necessary, systems
+from .enclosure import BITS, enclosed_root
 from .interior import Formulas, formulas, roots, solved
 from .quadrant import Quadrant
 
-DIGITS = 30  # of the box about a bifurcation that has no formula
-BITS = 256  # to work with in that box: its square is still resolved
 SHOWN_DIGITS = 7  # more than papers print
 REACH = 30  # times a printed value, within which the true one is looked for
 MARGIN = sp.Rational(1, 10**12)  # the relative error of a value from `vary`, and ample room
@@ -282,11 +280,5 @@ def _enclosure(equations: sp.Tuple, rough: dict[sp.Symbol, float]) -> dict[sp.Sy
     unknowns = [s for s in rough if s not in absent]
     if len(left) != len(unknowns) or sp.Tuple(*left).has(*UNDEFINED):
         raise ArithmeticError("the equations do not fix a point")
-    center = dict(zip(unknowns, refine(left, unknowns, [rough[s] for s in unknowns], 2 * DIGITS)))
-    radius = arb(10) ** -DIGITS
-    box = {s: enclose(value, {}) + arb(0, radius) for s, value in center.items()}
-    slopes = arb_mat([[enclose(e.diff(s), box) for s in unknowns] for e in left])
-    steps = slopes.solve(arb_mat([[enclose(e, center)] for e in left]))
-    if not all(2 * abs(step) < radius for step in steps.entries()):
-        raise ArithmeticError("Newton's step leaves the box")
+    box = enclosed_root(left, {s: rough[s] for s in unknowns})
     return {s: box.get(s, arb(0)) for s in rough}
