@@ -27,7 +27,8 @@ def settled(
     """The part with that formula, and the certificates of its theorems. Raises Undecided.
 
     A theorem may be settled for some values only. It is then false where its `formula` is, and
-    true where its `sure` is. `condition` is a guess at the formula, and `example` at values where it fails.
+    true where its `sure` is. `condition` is a guess at the formula, and `example` has values at
+    which it may fail.
     """
     part = part.over_reals()
     if part.theorem:

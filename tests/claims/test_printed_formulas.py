@@ -55,7 +55,7 @@ def test_a_condition_must_be_real_too():
 
 
 def test_eigenvalues_may_be_complex():
-    for given in (sp.true, a > 1):
+    for given in ((), a > 1):
         assert verdict(pm.eigenvalues([root, 1 - root], spiral), given) == "confirmed"
         assert verdict(pm.eigenvector([1, root], spiral, root), given) == "confirmed"
     renamed = [value.subs(a, b) for value in (root, 1 - root)]
