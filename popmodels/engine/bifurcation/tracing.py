@@ -26,6 +26,7 @@ USUAL = (10, 90)  # the percentiles that count as small and as large
 LEAST_OF_RANGE = 1e-4  # the least size of a parameter whose range may hold zero
 EDGE = 1e-6  # of a range: a start nearer its end may lie where the model degenerates, as at d = 0
 SEARCH_REACH = 0.5  # how far Newton's method may carry a search's start
+DYING = 1e-4  # of its least size: a search that leaves a species there was creeping to a pole
 MOST_REFUSALS = 4  # of a search's starts, for each condition: its zeros are then no bifurcations
 AT_A_CUT = 1e-3  # of a range: how near a curve must end to where algebra lets it
 NAMED_WITHIN = 1e-2  # relative: a search names a point by its first few digits
@@ -77,6 +78,9 @@ class Tracer:
             reach = SEARCH_REACH if self._crossings is None else SAME
             places, tangents = system.settle(starts, reach)
             pending = admits(places, -EDGE)
+            if self._crossings is None:
+                dying = (places[:2] > 0) & (places[:2] < DYING * self.space.least[:2, None])
+                pending &= ~dying.any(axis=0)
             for traced in found:
                 pending[pending] = ~traced.track.holds(places[:, pending])
             refusals = 0

@@ -170,6 +170,16 @@ def test_a_fold_is_not_followed_along_a_kink():
     assert (fold.kind, ends(fold)) == ("fold", close([(2, 0.95), (3, 0.925)], 1e-4))
 
 
+def test_a_hopf_curve_that_touches_an_axis_is_followed_through():
+    """It lies at d = (K + 0.87)/2, where y = (K - 0.87)²/4K is tiny but not zero."""
+    text = "x' = x*(1 - x/K)*(x - 0.87) - x*y; y' = y*(x - d)"
+    plane = plane_of(text, ("K", 0.8, 6), ("d", 0.5, 4))
+    hopf = np.vstack([c.values for c in plane.curves if c.kind == "hopf"])
+    assert plane.complete
+    assert hopf[:, 1] == close((hopf[:, 0] + 0.87) / 2)
+    assert np.diff(np.sort([0.8, *hopf[:, 0], 6])).max() < 0.06
+
+
 def test_centers_are_no_hopf_bifurcations():
     neutral = plane_of("x' = x*(a - y); y' = y*(x - b)", *SQUARE)
     assert (neutral.curves, neutral.regions.names) == ((), ("a center",))
