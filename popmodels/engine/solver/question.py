@@ -27,7 +27,7 @@ class Reply(NamedTuple):
     verdict: str
     term: str = ""  # in SMT-LIB
     coefficients: tuple[str, ...] = ()  # the highest first
-    index: int = 0  # among the distinct real roots
+    place: int = 0  # among the distinct real roots
 
 
 def solver_for(question: Question, context: Any, factoring: bool) -> Any:

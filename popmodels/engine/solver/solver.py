@@ -126,4 +126,4 @@ def _number(reply: Reply) -> sp.Expr:
     if len(coefficients) == 2:
         return -coefficients[1] / coefficients[0]
     polynomial = sp.Poly(coefficients, sp.Dummy("z"))
-    return polynomial.sqf_part().real_roots()[reply.index]
+    return polynomial.sqf_part().real_roots()[reply.place]
