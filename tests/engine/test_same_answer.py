@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from helpers import cli, run
 
+import popmodels as pm
 from popmodels.notebook.summary import PARTIAL
 
 # Its proofs put hard questions to Z3, which are answered in a new process.
@@ -78,3 +79,14 @@ def test_work_that_the_clock_ends_is_called_partial(monkeypatch, stage, text):
     monkeypatch.setattr(f"popmodels.{stage}", stopped)
     assert PARTIAL in cli("analyze", text).output
     assert json.loads(cli("analyze", text, "--json").output)["partial"]
+
+
+def test_a_partial_answer_in_symbols_is_not_remembered(monkeypatch):
+    def stopped(*_):
+        raise TimeoutError
+
+    model = pm.read_model("x' = x*(a - 16*x); y' = -y")
+    with monkeypatch.context() as busy:
+        busy.setattr("popmodels.engine.conditions.general._judged", stopped)
+        assert pm.general_equilibria(model).partial
+    assert pm.general_equilibria(model).complete

@@ -28,7 +28,6 @@ __all__ = [
 ]
 
 
-@lru_cache(maxsize=32)
 def general_equilibria(model: Model) -> GeneralEquilibria:
     """Find a model's equilibria as formulas, with the conditions for each to exist and be stable.
 
@@ -64,6 +63,14 @@ def general_equilibria(model: Model) -> GeneralEquilibria:
     (1, 0) True conditional d > 1
     (d, 1 - d) d <= 1 always None
     """
+    found = _in_symbols(model)
+    if found.partial:  # how busy the machine was must not decide a later answer
+        _in_symbols.cache_clear()
+    return found
+
+
+@lru_cache(maxsize=32)
+def _in_symbols(model: Model) -> GeneralEquilibria:
     signed = with_positive_parameters(model)
     named, brackets = named_brackets(signed)
     found: list[GeneralEquilibrium] = []

@@ -14,8 +14,9 @@ from zoo.terms import cases
 
 import popmodels as pm
 from popmodels.engine.algebra.typeset import plain
+from popmodels.engine.conditions import general
 from popmodels.engine.conditions.comparisons import off_ties, shortened
-from popmodels.engine.solver import prover
+from popmodels.engine.solver import prover, solver
 from popmodels.notebook import summary
 
 REFUGE = "x' = x*(r - b*x - a*(1 - m)*y/((1 - m)*x + k)); y' = y*(s - c*y/((1 - m)*x + h))"
@@ -122,9 +123,8 @@ def test_a_shortened_condition_has_the_same_truth(one, other, join, chance):
 
 def test_threads_get_the_answers_of_one():
     models = [pm.read_model(text) for text in list(ANSWERS)[4:8]]
-    solve = pm.general_equilibria.__wrapped__
-    pm.general_equilibria.cache_clear()
-    for cached in (shortened, prover.implies):
+    solve = general._in_symbols.__wrapped__
+    for cached in (shortened, prover.implies, solver._reply):
         cached.cache_clear()
     with ThreadPoolExecutor(4) as pool:
         together = list(pool.map(solve, models))

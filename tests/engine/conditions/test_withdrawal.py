@@ -13,7 +13,7 @@ d = sp.Symbol("d", positive=True)
 
 def answer(text):
     """Past the cache, which must not keep what a fault gave."""
-    return pm.general_equilibria.__wrapped__(pm.read_model(text))
+    return general._in_symbols.__wrapped__(pm.read_model(text))
 
 
 def spoil(monkeypatch, owner, name, fault):
