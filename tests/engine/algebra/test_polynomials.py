@@ -9,6 +9,7 @@ from popmodels.engine.algebra.expressions import Undecided
 from popmodels.engine.algebra.polynomials import Ring, cancel, coefficients, factor, vanishes
 
 a, b, x = sp.symbols("a b x")
+GENERIC = {a: sp.Rational(1009, 997), b: sp.Rational(-7919, 4243), x: sp.Rational(613, 2027)}
 LEAVES = st.sampled_from([a, b, x, sp.S(2), sp.S(-3), sp.S.Half])
 POLYNOMIALS = st.recursive(
     LEAVES, lambda e: st.builds(sp.Add, e, e) | st.builds(sp.Mul, e, e), max_leaves=8
@@ -23,7 +24,9 @@ def sizes(product):
 @given(POLYNOMIALS, POLYNOMIALS, POLYNOMIALS.filter(lambda e: sp.expand(e) != 0))
 def test_factors_and_lowest_terms(p, q, r):
     expr = sp.expand(p * q * r) / r**2 + a
-    assert sp.cancel(factor(expr) - expr) == sp.cancel(cancel(expr) - expr) == 0
+    assert (
+        factor(expr).xreplace(GENERIC) == cancel(expr).xreplace(GENERIC) == expr.xreplace(GENERIC)
+    )
     assert sp.gcd(*cancel(expr).as_numer_denom()).is_Number
     assert len(sizes(factor(sp.expand(p * q * r)))) == len(sizes(sp.factor(p * q * r)))
     assert vanishes(p * q - sp.expand(p * q)) and not vanishes(r)
