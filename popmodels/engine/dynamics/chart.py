@@ -57,7 +57,7 @@ def _per_capita_through_functions(rate: sp.Expr, species: sp.Symbol) -> sp.Expr 
         (u,) = term.args
         if _per_capita(u, species) is not None:
             constant, g = _NEAR_ZERO[term.func]
-            ratio = sp.Dummy()
+            ratio = sp.Dummy("ratio")
             shown[term] = constant + u * ratio
             ratios[ratio] = g(u + TINY) / (u + TINY)
     if not shown:

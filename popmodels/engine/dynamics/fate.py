@@ -162,7 +162,7 @@ def _why_unsettled(case: StiffCase, leaping: bool) -> str:
 
 def _on_line(model: Model, start: list[sp.Expr], e: Equilibrium) -> bool:
     """Whether the line from `start` to an equilibrium is invariant."""
-    s = sp.Dummy()
+    s = sp.Dummy("s")
     dx, dy = (a - b for a, b in zip(start, e.point))
     line = dict(zip(model.species, (e.point[0] + s * dx, e.point[1] + s * dy)))
     f, g = (rate.xreplace(line) for rate in model.rates)

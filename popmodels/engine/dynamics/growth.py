@@ -31,8 +31,8 @@ TAIL_SHARE = 0.25  # of the error allowed in the time, for each of the few steps
 LOOSEST = 1e-3  # the tolerance in a cone, which errors must not carry the solution out of
 STRIP_STEPS = 100  # between tries at a strip; most solutions are settled before the first
 STRIP_WIDTHS = np.append(2.0 ** np.arange(-4, 8), np.inf)[:, None]  # in units of the scale
-_RATIO = sp.Dummy()  # u
-_INVERSE = sp.Dummy()  # w
+_RATIO = sp.Dummy("u")
+_INVERSE = sp.Dummy("w")
 
 
 class _Lead(NamedTuple):
