@@ -13,10 +13,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import nbformat
 import numpy as np
+from checker_share import second_opinion
 from exact import slowed, symbols, vary
+from giving_up import giving_up
 from measure import ROOT, Row, at_least, at_most, best, command, memory, ratio
+from notebook_runs import reproduce, rerun
+from parameter_plane import planes
 from scipy.integrate import solve_ivp
 
 import popmodels as pm
@@ -43,25 +46,6 @@ def start_up(_: Path) -> list[Row]:
         at_most("`analyze` of a small model over those imports", analysis, base, 1.2),
         at_most("The same, following a start to its cycle", followed, base, 1.2),
     ]
-
-
-def reproduce(scratch: Path) -> list[Row]:
-    cell = nbformat.v4.new_code_cell("import numpy, scipy, sympy\nimport matplotlib.pyplot")
-    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), scratch / "imports.ipynb")
-    bare = (
-        "papermill",
-        scratch / "imports.ipynb",
-        scratch / "out.ipynb",
-        "-k",
-        "python3",
-        "-l",
-        "python",
-    )
-    command(*bare)  # fills the caches of the disk and the fonts
-    base = sum(command(*bare)[0] for _ in range(5))
-    seconds, peak = command("popmodels", "reproduce", "--out", scratch / "reproduction")
-    what = "`reproduce` over five import-only notebooks"
-    return [at_most(what, seconds, base, 1.5), memory("`reproduce`", peak)]
 
 
 def grid(columns: int, rows: int, width: float = 500, height: float = 300) -> np.ndarray:
@@ -230,8 +214,10 @@ def hard_sweeps(scratch: Path) -> list[Row]:
 
 
 def main() -> None:
-    exact, numerical = (vary, symbols, slowed), (fate_map, cycle_map, sweep, hard_sweeps)
-    parts = {part.__name__: part for part in (start_up, reproduce, *exact, *numerical)}
+    notebooks = (reproduce, rerun)
+    exact = (vary, planes, symbols, giving_up, second_opinion, slowed)
+    numerical = (fate_map, cycle_map, sweep, hard_sweeps)
+    parts = {part.__name__: part for part in (start_up, *notebooks, *exact, *numerical)}
     if unknown := [name for name in sys.argv[1:] if name not in parts]:
         sys.exit(f"No part is called {unknown[0]}. The parts are: {', '.join(parts)}.")
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
