@@ -83,13 +83,21 @@ def is_special(b):
     return b.degenerate or b.kind == "pitchfork"
 
 
+def tends_to(judge, start, point):
+    """The solution reaches the point or, where the approach is very slow, still closes in on it."""
+    for end in (1e3, 1e5, 1e7):  # the last can take a minute
+        path = judge.follow(start, np.r_[0, np.geomspace(1, end, 60)])
+        distances = np.abs(path - point).max(axis=1)
+        if np.nanmin(distances) < 1e-4:
+            return True
+    return distances[-5:].max() < 0.9 * distances[30:45].max()
+
+
 def test_fate(case):
     judge, start = Judge(case), (0.9, 0.6)
     fate = pm.fate(pm.read_model(case.text).at(case.values), start)
     if fate.kind == "equilibrium":
-        path = judge.follow(start, np.r_[0, np.geomspace(1, 1e7, 60)])
-        distances = np.abs(path - fate.point).max(axis=1)
-        assert np.nanmin(distances) < 1e-4 or distances[-5:].max() < 0.9 * distances[30:45].max()
+        assert tends_to(judge, start, fate.point)
     elif fate.kind == "cycle":
         # A long period comes of a deep dip, from which a long step would leap the return.
         laps = min(150, 2 + 30_000 // fate.period) + np.array([0, 0.5, 1])
