@@ -10,6 +10,7 @@ from helpers import RELEASES, ROOT, cli, released_claims, run
 from released.interface import describe
 
 from popmodels.cli import main
+from popmodels.commands.report.verdict_file import differences, read_verdicts
 
 COMPETITION = ["competition", *"-p r1 1 -p r2 1 -p beta 1/2 -p u0 2 -p w0 2".split()]  # noqa: SIM905
 PREDATION = ["x' = r*x*(1 - x/K) - a*x*y; y' = b*x*y - d*y"]
@@ -83,9 +84,12 @@ def test_no_export_member_option_parameter_or_key_is_gone(current, released):
 @pytest.mark.parametrize("release", RELEASES)
 def test_a_releases_notebooks_run_and_reach_its_verdicts(tmp_path, release):
     folder = ROOT / "tests/released/notebooks" / release
-    words = ("--notebooks", folder, "--out", tmp_path / "out", "--workers", 1)
-    done = run("popmodels", "reproduce", *words, "--check", released_claims(release, tmp_path))
-    assert "No difference" in done.stdout and "182 verdicts" in done.stdout
+    run("popmodels", "reproduce", "--notebooks", folder, "--out", tmp_path, "--workers", 1)
+    earlier = read_verdicts(released_claims(release, tmp_path))
+    fresh = read_verdicts(tmp_path / "claims.json")
+    if release == "505e483":  # it had no basis "argued", and called such verdicts proved
+        fresh = [c | {"basis": "proved"} if c["basis"] == "argued" else c for c in fresh]
+    assert differences(earlier, fresh) == []
 
 
 @pytest.fixture
