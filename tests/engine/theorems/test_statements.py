@@ -1,9 +1,11 @@
 """What papers state, and how a false statement is shown to be false."""
 
+import doctest
+
 import pytest
 import sympy as sp
 from engine.theorems.statements import CONVERSION, HOLLING, PREDATION, STATEMENTS, settles
-from helpers import positive
+from helpers import ROOT, positive
 from zoo.terms import MODELS
 
 import popmodels as pm
@@ -198,3 +200,8 @@ def test_a_count_may_be_assumed():
 def test_a_claim_that_means_nothing_is_refused(make, words):
     with pytest.raises(pm.ClaimError, match=words):
         make(positive(PREDATION))
+
+
+def test_the_examples_in_the_manual_print_what_it_shows():
+    results = doctest.testfile(str(ROOT / "docs/theorems.md"), False, encoding="utf-8")
+    assert results.attempted and not results.failed
