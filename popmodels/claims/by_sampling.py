@@ -144,5 +144,5 @@ def _draw(
         c for c in sp.And.make_args(given) if not c.has(prover.ForAll, sp.CRootOf, AppliedUndef)
     ]
     met = vectorize(symbols, [*plain, sp.true])(*table).all(axis=0)
-    rows = (row for row, is_met in zip(zip(*columns), met) if is_met)
+    rows = (tuple(column[i] for column in columns) for i in np.flatnonzero(met))
     return list(dict.fromkeys(rows))[:count]

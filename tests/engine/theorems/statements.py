@@ -18,7 +18,10 @@ CONVERSION = "x' = x*(1 - x - y) - s*x*y/(a + y); y' = r*y*(1 - x - y) + s*x*y/(
 HOLLING = "x' = r*x*(1 - x/K) - a*x*y/(h + x); y' = b*x*y/(h + x) - d*y"
 PREDATION = "x' = x*(1 - x - y); y' = y*(x - b)"
 MATING = "x' = x*(1 - x) - x*y/(h + x); y' = a*x*y/(h + x)*({}) - m*y"
+HARVEST = "x' = x*(1 - x) - h; y' = y*(1 - y)"
+CUBIC = "x' = m*x - x^3; y' = y*(1 - y); -1 < m < 1"
 
+HOPF = h * (b + d) / (b - d)
 WEAK_RIVALS = (c < 1) & (a * (1 + k) < 1)
 BOTH_INVADE = (r > g) & (a * g < s) & (s < g * (a / (r - g) + 1 / r))
 
@@ -51,7 +54,12 @@ def ends_below(quantity, bound):
     return lambda model: pm.ends_below(model, quantity, bound)
 
 
+def bifurcates(parameter, value, kind):
+    return lambda model: pm.bifurcates(model, parameter, value, kind)
+
+
 STATEMENTS = {
+    "rivals: stay positive": Statement(FEARFUL_RIVALS, pm.stays_positive),
     "rivals: at most two": Statement(FEARFUL_RIVALS, counts(0, 2)),
     "rivals: exactly one": Statement(FEARFUL_RIVALS, counts(1, 1), WEAK_RIVALS),
     "rivals: settle": Statement(FEARFUL_RIVALS, settles, WEAK_RIVALS),
@@ -74,6 +82,14 @@ STATEMENTS = {
         HOLLING, lambda model: ~pm.is_permanent(model), (b > d) & (K * (b - d) < d * h)
     ),
     "holling: below K/2": Statement(HOLLING, ends_below(x, K / 2), b > d, "conditional"),
+    "holling: supercritical": Statement(HOLLING, bifurcates(K, HOPF, "supercritical hopf"), b > d),
+    "holling: subcritical": Statement(
+        HOLLING, bifurcates(K, HOPF, "subcritical hopf"), b > d, "refuted"
+    ),
+    "harvest: saddle-node": Statement(HARVEST, bifurcates(h, sp.Rational(1, 4), "saddle-node")),
+    "harvest: stays positive": Statement(HARVEST, pm.stays_positive, (), "refuted"),
+    "cubic: pitchfork": Statement(CUBIC, bifurcates("m", 0, "pitchfork")),
+    "cubic: transcritical": Statement(CUBIC, bifurcates("m", 0, "transcritical"), (), "refuted"),
     "predation: settles": Statement(PREDATION, settles, pm.has_interior),
     "mating by exp: bounded": Statement(MATING.format("1 - exp(-y/k)"), pm.is_bounded),
     "mating by tanh: bounded": Statement(MATING.format("tanh(y/k)"), pm.is_bounded),

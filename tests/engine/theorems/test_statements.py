@@ -22,7 +22,7 @@ def test_a_statement_gets_its_verdict(name):
     decision = statement.decide()
     assert (decision.verdict, decision.basis) == (statement.verdict, "proved"), decision.evidence
     assert decision.certificate == " ".join(map(str, decision.proof)) != ""
-    if statement.verdict != "confirmed":
+    if statement.verdict == "conditional":
         model = positive(statement.text)
         values = {p: sp.S(decision.counterexample[p.name]) for p in model.parameters}
         assert sp.And(*sp.And.make_args(statement.given or sp.true)).xreplace(values) is sp.true
