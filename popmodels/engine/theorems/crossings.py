@@ -70,7 +70,8 @@ class Crossing:
     def places(self, q: Quadrant, value: sp.Expr) -> Iterator[Formulas]:
         """Guesses at the equilibria, each with the parameter's value."""
         for point in filter(None, dict.fromkeys([q.point, *formulas(self.family(q, value))])):
-            yield dict(zip(q.model.species, point)) | {MU: value}
+            if all(number.is_extended_real is not False for number in (*point, value)):
+                yield dict(zip(q.model.species, point)) | {MU: value}
 
     def _value(self, q: Quadrant) -> sp.Expr:
         return q.put(exact(self.printed))

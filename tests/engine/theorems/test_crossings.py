@@ -155,6 +155,13 @@ def test_no_cycle_is_born_at_a_center():
     assert decision.verdict == "refuted" and "center" in decision.certificate
 
 
+def test_equilibria_that_are_not_real_are_passed_over():
+    text = "x' = (x - 1)*(x^2 + 1 + sqrt(2)*x) - y; y' = y*(x - m)"
+    assert decide(text, "m", 1, "transcritical").verdict == "confirmed"
+    text = "x' = x*(1 - x) - h; y' = y*(1 - y)"
+    assert decide(text, "h", sp.sqrt(2), "fold").verdict == "refuted"
+
+
 def test_bad_input_is_named():
     model = positive(HOLLING)
     with pytest.raises(pm.InputError, match="Hopff"):
