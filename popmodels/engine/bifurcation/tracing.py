@@ -139,12 +139,12 @@ class Tracer:
             candidates = exact_candidates(line, families)
         room = SAME * self.space.ranges[across].width_at(value)
         found, withdrawn = bifurcations_among(line, candidates, value - room, value + room)
-        self.withdrawn += withdrawn
         sizes = self.space.sizes(place[:, None])[:2, 0]
         for b in found:
             is_here = (abs(b.point - place[:2]) <= NAMED_WITHIN * sizes).all()
             if is_here and (b.kind == "hopf") == of_trace:
                 return b
+        self.withdrawn += withdrawn  # otherwise they were of other points, which no curve rests on
         return None
 
 
