@@ -34,6 +34,12 @@ class Tested:
         return any(isinstance(c, sp.Eq) and c.rhs.is_number for c in self.conditions)
 
     @property
+    def speaks_of_the_start(self) -> bool:
+        """Whether its case is one of the initial perturbations."""
+        linear = self.made.scope.linear
+        return bool(linear and sp.Tuple(*self.conditions).has(*linear.start))
+
+    @property
     def is_general(self) -> bool:
         """Whether it holds whatever the values."""
         return self.record["verdict"] == "confirmed" and not self.conditions
@@ -95,6 +101,10 @@ def describe_claims(tested: Sequence[Tested], yours: Yours) -> str:
         paragraphs.append(f"A misprint ({place}) happens to make no difference at your values.")
     if general:
         paragraphs.append(_general(general))
+    if any(claim.made.scope.linear for claim in applying):
+        paragraphs.append(
+            "A claim about perturbations is judged as the paper makes it, on the linear system."
+        )
     return "\n\n".join(paragraphs)
 
 
@@ -118,10 +128,12 @@ def _bite(claims: Sequence[Tested]) -> str:
     """What the paper predicts and what is true, for each claim that one slip breaks here."""
     kind = claims[0].record["kind"] or "fails here"
     paragraphs = [f"**✗ {kind.capitalize()}.** {claims[0].record['mistake'] or ''}"]
+    by_truth: dict[str, list[str]] = {}
     for claim in claims:
         prediction = f"- *The paper ({claim.record['where']}):* {_words(claim)}"
-        truth = f"- *At your values:* {sentence(claim.outcome.evidence)}"
-        paragraphs.append(f"{prediction}\n{truth}")
+        by_truth.setdefault(claim.outcome.evidence, []).append(prediction)
+    for truth, predictions in by_truth.items():
+        paragraphs.append("\n".join([*predictions, f"- *At your values:* {sentence(truth)}"]))
     return quote(*paragraphs)
 
 
@@ -154,26 +166,32 @@ def _with_remark(claim: Tested) -> str:
 def _uncovered(tested: Sequence[Tested], yours: Yours) -> list[str]:
     """A sentence for each state whose cases all miss the values, or one for the whole paper."""
     cases = [claim for claim in tested if claim.conditions and not claim.is_example]
-    sentences = []
-    for state, group in groupby(cases, lambda claim: claim.made.scope.state_at(yours)):
-        about_the_start = [claim for claim in group if claim.made.scope.linear and state]
-        if about_the_start and not any(claim.outcome.applies for claim in about_the_start):
-            sentences.append(_misses(about_the_start[0], state, yours))
-    if cases and not any(claim.outcome.applies for claim in cases):
-        sentences.insert(0, "**No case of the paper covers your values.**")
-    return list(dict.fromkeys(sentences))
+    covered = any(claim.outcome.applies for claim in cases)
+    sentences = [] if covered or not cases else ["**No case of the paper covers your values.**"]
+    by_state: dict[tuple[sp.Expr, ...], list[Tested]] = {}
+    for claim in cases:
+        if claim.made.scope.linear and claim.made.scope.state:
+            by_state.setdefault(claim.made.scope.state_at(yours), []).append(claim)
+    for state, claims in by_state.items():
+        about_the_start = [claim for claim in claims if claim.speaks_of_the_start] or claims
+        if any(claim.outcome.applies for claim in about_the_start):
+            continue
+        reason = _why_uncovered(state, yours)
+        if covered or reason:
+            place = claims[0].record["where"]
+            sentences.append(f"No case in {place} covers your start{reason}.")
+    return sentences
 
 
-def _misses(claim: Tested, state: Sequence[sp.Expr], yours: Yours) -> str:
-    opening = f"No case in {claim.record['where']} covers your values"
+def _why_uncovered(state: Sequence[sp.Expr], yours: Yours) -> str:
     if any(coordinate < 0 for coordinate in state):
-        return f"{opening}: that state has a negative population."
+        return ", since that state has a negative population"
     departure = tuple(now - rest for now, rest in zip(yours.start, state))
     if all(coordinate > 0 for coordinate in departure):
-        return f"{opening}."
+        return ""
     return (
-        f"{opening}: your start departs from that state by {_decimals(departure)}, "
-        "and we read its cases for positive departures."
+        f". It departs from that state by {_decimals(departure)}, "
+        "and we read the cases for positive departures"
     )
 
 

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from scipy.interpolate import CubicSpline
 from scipy.linalg import expm
+from scipy.optimize import brentq
 
 from ..engine.dynamics.integrate import trajectory
 from ..engine.model.model import Model
@@ -14,9 +16,10 @@ from .style import FAINT, INK, SPECIES, label
 
 SAMPLES = 201
 APART = 0.1  # of the departure from the state: a gap between the two that the eye notices
-GROWTH = 3.0  # e-foldings shown at least, if there is time: a twentyfold growth or decay
+AFTERWARD = 1.5  # e-foldings shown after the last event, for the curves to draw well apart
 MOST_GROWTH = 30.0  # e-foldings; by then any start that is not the state itself has left it
 HEADROOM = 1.0  # of the linear curves' range, left above and below them for the full ones
+BEFORE_THE_SURGE = 0.9  # of the time to a blow-up, after which the curves are nearly vertical
 FULL: dict[str, Any] = {"linewidth": 5, "alpha": 0.3, "linestyle": "-"}
 LINEAR: dict[str, Any] = {"linewidth": 1.3}
 
@@ -53,6 +56,10 @@ def linear_and_full(
     parting = _parting(times, full, linear) if push.any() else None
     if parting is not None:
         ax.axvline(parting, color=INK, linestyle=":", linewidth=1, label=f"{APART:.0%} apart")
+    crossing = _crossing(times, linear) if names else None
+    if crossing:
+        words = f"linear crossing, $t^*$ = {crossing[0]:.3g}"
+        ax.plot(*crossing, "o", color=INK, markersize=5, label=words)
     ax.axhline(0, color=FAINT, linewidth=0.8, zorder=0)
     if names:
         _frame(linear, full, ax)
@@ -86,25 +93,41 @@ def _parting(times: np.ndarray, full: np.ndarray, linear: np.ndarray) -> float |
     return float(times[known]) if known < times.size else None
 
 
+def _crossing(times: np.ndarray, curves: np.ndarray) -> tuple[float, float] | None:
+    """The time and height at which the lead first passes from one curve to the other."""
+    lead = curves[0] - curves[1]
+    changes = np.flatnonzero(lead[:-1] * lead[1:] < 0)
+    if not changes.size:
+        return None
+    known = np.isfinite(lead)
+    spline = CubicSpline(times[known], curves[:, known], axis=1)
+    before = changes[0]
+    time = brentq(lambda t: np.subtract(*spline(t)), times[before], times[before + 1])
+    return time, float(spline(time)[0])
+
+
 def _time_to_see(
     model: Model, start: Sequence[Any], rest: np.ndarray, matrix: np.ndarray, t_end: float
 ) -> float:
-    """Long enough to see the growth or decay and where the two part, but at most `t_end`."""
-    slowest_to_fade = abs(np.linalg.eigvals(matrix).real.max())
-    if slowest_to_fade == 0:
+    """Long enough to see where the two part, and any crossing, but at most `t_end`."""
+    rate = abs(np.linalg.eigvals(matrix).real.max())
+    if rate == 0:
         return t_end
-    longest = min(t_end, MOST_GROWTH / slowest_to_fade)
-    parting = _parting(*_both(model, start, rest, matrix, longest))
+    longest = min(t_end, MOST_GROWTH / rate)
+    times, full, linear = _both(model, start, rest, matrix, longest)
+    parting = _parting(times, full, linear)
     if parting is None:
         return longest
-    return min(longest, parting + GROWTH / slowest_to_fade / 2)
+    crossing = _crossing(times, linear)
+    last_event = max(parting, crossing[0]) if crossing else parting
+    return min(longest, last_event + AFTERWARD / rate)
 
 
 def _before_any_surge(populations: np.ndarray) -> np.ndarray:
     """The populations without the last surge of a blow-up, which would flatten all the rest."""
     if populations.shape[1] == SAMPLES:
         return populations
-    return populations[:, : max(1, round(0.9 * populations.shape[1]))]
+    return populations[:, : max(1, round(BEFORE_THE_SURGE * populations.shape[1]))]
 
 
 def _frame(shown: np.ndarray, others: np.ndarray, ax: Axes) -> None:

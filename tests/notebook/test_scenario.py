@@ -124,3 +124,12 @@ def test_the_linear_solution_lies_over_the_full_one_until_they_part():
     assert lines["$u$, full model"][1] == pytest.approx(1 / (1 + 99 * np.exp(-t)), rel=1e-6)
     # The linear solution is 1 + 0.01 (exp(t) - 1) times the full one.
     assert lines["10% apart"][0][0] == pytest.approx(np.log(11), abs=0.03)
+
+
+def test_the_crossing_of_the_linear_solution_is_in_view_and_marked():
+    ax = Figure().subplots()
+    model = pm.read_model("x' = x*(1 - x); y' = 2*y")
+    linear_and_full(model, (0, 0), (0.5, 0.01), 20, ax, (u, v))
+    [mark] = [line for line in ax.lines if "crossing" in line.get_label()]
+    assert np.ravel(mark.get_data()) == pytest.approx([np.log(50), 25], rel=1e-4)
+    assert ax.get_xlim()[1] > np.log(50)
