@@ -47,6 +47,7 @@ class Tracer:
     def __init__(self, model: Model, ranges: tuple[Range, Range], restrictions: sp.Basic) -> None:
         self.model = model
         self.withdrawn: list[str] = []
+        self._objections: list[tuple[np.ndarray, str]] = []  # each with the start that it refused
         self._surveyed = _survey(model, ranges)
         small, large = np.transpose([_usual(row) for row in self._surveyed[:2]])
         least = [0 if s.logarithmic else LEAST_OF_RANGE * (s.high - s.low) for s in ranges]
@@ -96,6 +97,10 @@ class Tracer:
                     refusals += 1
                     if refusals == MOST_REFUSALS:
                         break
+        # A start may fail beside another bifurcation, and its curve be found from the next one.
+        for start, line in self._objections:
+            if not any(traced.track.holds(start)[0] for traced in found):
+                self.withdrawn.append(line)
         return found
 
     def is_complete(self, found: Sequence[Traced]) -> bool:
@@ -144,7 +149,7 @@ class Tracer:
             is_here = (abs(b.point - place[:2]) <= NAMED_WITHIN * sizes).all()
             if is_here and (b.kind == "hopf") == of_trace:
                 return b
-        self.withdrawn += withdrawn  # otherwise they were of other points, which no curve rests on
+        self._objections += [(place[:, None], objection) for objection in withdrawn]
         return None
 
 

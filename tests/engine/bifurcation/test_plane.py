@@ -8,8 +8,8 @@ import sympy as sp
 from matplotlib.figure import Figure
 
 import popmodels as pm
+from popmodels.engine.bifurcation import meetings, tracing
 from popmodels.engine.bifurcation import plane as plane_module
-from popmodels.engine.bifurcation import tracing
 from popmodels.engine.bifurcation.plane import vary_two
 from popmodels.notebook.bifurcation_tables import describe_plane
 
@@ -218,6 +218,15 @@ def test_a_curve_that_stops_short_makes_the_plane_incomplete(monkeypatch):
 
     monkeypatch.setattr(tracing, "follow", timid)
     assert not vary_two(pm.read_model(COMPETITION), *SQUARE).complete
+
+
+def test_a_curve_whose_every_start_fails_its_check_is_withdrawn(monkeypatch):
+    monkeypatch.setattr(
+        meetings, "_name", lambda _, at, *__: meetings.Bifurcation("hopf", at, (9, 9))
+    )
+    plane = vary_two(pm.read_model("x' = x*(a - x) - b; y' = -y"), *SQUARE)
+    assert (plane.curves, plane.complete) == ((), False)
+    assert "a numerical check failed" in plane.withdrawn[0]
 
 
 def test_a_false_point_is_withdrawn(monkeypatch):
