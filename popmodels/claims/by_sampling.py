@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 import sympy as sp
-from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from ..engine.algebra.balls import is_real_number
@@ -19,12 +18,13 @@ from ..engine.theorems import rivals
 from ..engine.theorems.interior import solved
 from .parts import Theorem
 
+ELEMENTARY = (sp.exp, sp.log, sp.sin, sp.cos, sp.tanh, sp.atan, sp.Abs)
+STARTS = [(1e-6, 1e-6), (100, 1e-6), (1e-6, 100), (100, 100), (0.6, 0.5)]  # corners, and between
 DRAWS = 4000  # of which the hypotheses may keep few
 NEGATIVE_SHARE = 0.2  # of the values of a symbol that has no declared sign
 # Round values make a counterexample that can be checked by hand. They often meet a tie, so others
 # follow: two digits, from 1/20 to 20.
 ROUND = [sp.Rational(n) for n in (1, 2, "1/2", 3, "1/3", 4, "1/4", 5, "1/5", 10, "1/10")]
-STARTS = [(1e-6, 1e-6), (100, 1e-6), (1e-6, 100), (100, 100), (0.6, 0.5)]  # corners, and between
 UNEVEN = [sp.Rational(f"{number:.2g}") for number in np.geomspace(0.05, 20, 97)]
 
 
@@ -43,7 +43,7 @@ class GlobalTheorem(Theorem):
 
     def explain(self, values: Mapping[sp.Symbol, sp.Expr]) -> str:
         """What contradicts the theorem at these values, if an equilibrium does."""
-        if not self.symbols <= values.keys() or not _compiles(self):
+        if not self.symbols <= values.keys() or not _compiles(sp.Tuple(*self.model.rates)):
             return ""
         [rests] = rivals.searched(self.model, [values])
         return Sample(self, dict(values), dict(values), rests).refutation()
@@ -72,7 +72,7 @@ class Sample:
     def is_borne_out(self) -> bool | None:
         """Whether solutions from a few starts end at equilibria, and as the theorem says.
 
-        None if one ends on a cycle or in doubt, which the objection cannot judge.
+        None if one cycles, grows for ever or is in doubt, which the objection cannot judge.
         """
         from ..engine.dynamics.fate import fate  # SciPy's integrators are slow to import
 
@@ -80,7 +80,7 @@ class Sample:
         fixed = Model(model.species, sp.Tuple(*model.rates).xreplace(self.values))
         for start in STARTS:
             ending = fate(fixed, start)
-            if ending.kind in ("cycle", "undecided"):
+            if ending.kind in ("cycle", "unbounded", "undecided"):
                 return None
             end = ending.point
             if end is None or min(end) < 0:
@@ -95,7 +95,7 @@ def samples(theorem: GlobalTheorem, given: Boolean, count: int) -> list[Sample]:
 
     Equations in `given` are solved for some of the symbols. If one cannot be, there are none.
     """
-    if not _compiles(theorem):
+    if not _compiles(sp.Tuple(*theorem.model.rates)):
         return []
     rest, formulas = solved(given, theorem.point)
     free = list(sp.ordered((theorem.symbols | given.free_symbols) - formulas.keys()))
@@ -117,8 +117,11 @@ def pinned(values: Mapping[sp.Symbol, sp.Expr]) -> Boolean:
     return sp.And(*(sp.Eq(symbol, value, evaluate=False) for symbol, value in values.items()))
 
 
-def _compiles(theorem: Theorem) -> bool:
-    return not sp.Tuple(*theorem.model.rates).has(sp.CRootOf, AppliedUndef)
+def _compiles(formula: sp.Basic) -> bool:
+    """Whether NumPy can evaluate it."""
+    if formula.has(sp.CRootOf, prover.ForAll):
+        return False
+    return all(isinstance(call, ELEMENTARY) for call in formula.atoms(sp.Function))
 
 
 def _complexity(row: Iterable[sp.Rational]) -> int:
@@ -140,9 +143,7 @@ def _draw(
         weights = [1 - NEGATIVE_SHARE if n > 0 else NEGATIVE_SHARE for n in admitted]
         columns.append(chance.choices(admitted, weights, k=DRAWS))
     table = np.array([[n.p / n.q for n in column] for column in columns])
-    plain = [
-        c for c in sp.And.make_args(given) if not c.has(prover.ForAll, sp.CRootOf, AppliedUndef)
-    ]
+    plain = filter(_compiles, sp.And.make_args(given))
     met = vectorize(symbols, [*plain, sp.true])(*table).all(axis=0)
     rows = (tuple(column[i] for column in columns) for i in np.flatnonzero(met))
     return list(dict.fromkeys(rows))[:count]

@@ -192,6 +192,8 @@ def _limit_is_below(q: Quadrant, ceiling: Ceiling) -> Certificate:
         with suppress(Undecided):
             about = q.where(sp.true, point)
             about.require_rest()
+            if not all(about.always(coordinate >= 0) for coordinate in about.point):
+                continue
             there = ceiling.within(about)
             height = there.at(about.point)
             may_attract = (determinant(about.matrix) >= 0) & (about.matrix.trace() <= 0)
