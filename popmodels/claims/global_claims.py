@@ -12,6 +12,7 @@ from ..engine.algebra.typeset import math
 from ..engine.equilibria.classify import ATTRACTING
 from ..engine.model.model import UNDEFINED, Model
 from ..engine.solver.domain import is_real
+from ..engine.solver.prover import Values
 from ..engine.theorems import guesses, limit_sets, rivals, searches
 from ..engine.theorems.ceilings import Ceiling
 from ..engine.theorems.census import Census
@@ -177,7 +178,11 @@ def has_interior(model: Model, least: int = 1, most: int | None = None) -> Claim
         objection=census.objection,
         about_limits=False,
     )
-    return theorem_claim(theorem, str(census))
+
+    def explain(values: Values) -> str:
+        return theorem.explain(values) or census.explain(values)
+
+    return theorem_claim(theorem, str(census), explain=explain)
 
 
 def _require_range(least: Any, most: Any) -> None:

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ..algebra.balls import value
+from ..algebra.expressions import exact
 from ..algebra.typeset import math
 from ..conditions.comparisons import shortened
 from ..conditions.inequalities import length
@@ -93,6 +94,16 @@ class Census:
     def objection(self, rests: list[rivals.Rest], values: rivals.Values) -> str:
         """Some equilibria can show that there are too many, but never that there are too few."""
         return "" if self.most is None else rivals.too_many(self.most, rests, values)
+
+    def explain(self, values: rivals.Values) -> str:
+        """How many there are at a counterexample, if the equations can be solved exactly."""
+        rates = exact(sp.Tuple(*self.model.rates)).xreplace(values)
+        points = _listed(Quadrant(Model(self.model.species, rates)))
+        if points is None:
+            return ""
+        if not points:
+            return "no equilibrium has both species positive"
+        return f"the positive equilibria are just these: {math(points)}"
 
     def hypothesis(self) -> Boolean:
         """The statement as a formula, in which x* and y* stand for some positive equilibrium."""

@@ -162,7 +162,9 @@ def test_a_count_gets_its_verdict(text, least, most, given, verdict):
 
 def test_a_count_takes_a_condition():
     claim = pm.has_interior(positive(TWO))
-    assert pm.decide(claim, condition=4 * d <= 1).verdict == "conditional"
+    decision = pm.decide(claim, condition=4 * d <= 1)
+    assert decision.verdict == "conditional"
+    assert decision.evidence.startswith("no equilibrium has both species positive")
     with pytest.raises(pm.ClaimError, match="not necessary"):
         pm.decide(claim, condition=4 * d < 1)
 
