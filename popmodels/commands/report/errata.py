@@ -109,11 +109,11 @@ class Errata:
             lines.setdefault((slip.paper, other.paper), []).append(line.rstrip())
         paragraphs = []
         for (paper, other_paper), alike in lines.items():
-            slips = cards.count(len(self.slips_of(paper)), "slip")
+            total = len(self.slips_of(paper))
+            share = "The one slip" if total == 1 else f"{len(alike)} of the {total} slips"
             verb = "has its" if len(alike) == 1 else "have their"
             paragraphs.append(
-                f"**{short[paper]}** has {slips}, of which {len(alike)} {verb} like "
-                f"in **{short[other_paper]}**."
+                f"{share} of **{short[paper]}** {verb} like in **{short[other_paper]}**."
             )
             paragraphs.append("\n".join(alike))
         return "\n\n".join(paragraphs)

@@ -39,7 +39,7 @@ def test_like_slips_are_compared_once_and_only_if_both_papers_were_run():
     first = paper("first", {"a": like("second", "x"), "b": None})
     second = paper("second", {"x": like("first", "a")})
     assert Errata([first, second]).comparison() == (
-        "**First** has 2 slips, of which 1 has its like in **Second**.\n\n"
+        "1 of the 2 slips of **First** has its like in **Second**.\n\n"
         "- [First: a](#first-a) and [Second: x](#second-x). Both lose a sign."
     )
     assert "Second" not in docs.errata([first])
