@@ -141,7 +141,7 @@ class _Place:
         """What goes wrong at these numbers, and at values of the free symbols that meet `fails`."""
         witness = {} if fails is sp.true else prover.witness(fails)
         values = part.completed(self.values | (witness or {}), but={t})
-        text = what_goes_wrong(part, values)
+        text = what_goes_wrong(part, values, brief=True)
         chosen = by_name({s: value for s, value in values.items() if s not in self.values})
         if text and chosen:
             text += f", with {settings(chosen, latex)}"

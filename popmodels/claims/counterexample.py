@@ -9,6 +9,7 @@ from ..engine.algebra.typeset import latex, math, settings
 from .parts import Part
 
 DIGITS = 3  # of a decimal beside an exact value: enough to check by hand
+LONGEST_EXACT = 40  # characters of LaTeX: three such formulas fill a line
 
 
 def work_out(part: Part, values: Mapping[Any, Any]) -> str:
@@ -23,8 +24,11 @@ def by_name(values: Mapping[Any, Any]) -> dict[str, Any]:
     return {getattr(symbol, "name", symbol): value for symbol, value in values.items()}
 
 
-def what_goes_wrong(part: Part, values: Mapping[Any, Any]) -> str:
-    """What happens at the values, then the part's quantities there. Empty if it has neither."""
+def what_goes_wrong(part: Part, values: Mapping[Any, Any], brief: bool = False) -> str:
+    """What happens at the values, then the part's quantities there. Empty if it has neither.
+
+    If `brief`, a quantity whose exact form is long is given in decimals alone.
+    """
     named = by_name(values)
 
     def there(quantity: sp.Basic) -> sp.Basic:
@@ -39,9 +43,19 @@ def what_goes_wrong(part: Part, values: Mapping[Any, Any]) -> str:
     decimals = sp.Tuple(*part.shown.values()).atoms(sp.Float)
     printed_digits = max(map(_significant_digits, decimals), default=0)
     for label, quantity in part.shown.items():
-        results.append(f"{label} is {_in_words(there(quantity), printed_digits)}")
+        value = there(quantity)
+        words = _in_words(value, printed_digits)
+        if brief and len(words) > LONGEST_EXACT and not value.has(sp.I):
+            words = f"about {math(_rounded(value))}"
+        results.append(f"{label} is {words}")
     explained = part.explain(values) if part.explain else ""
     return ". Here ".join(filter(None, [explained, _listed(results)]))
+
+
+def _rounded(value: sp.Basic) -> sp.Basic:
+    if isinstance(value, sp.Tuple):
+        return sp.Tuple(*map(_rounded, value))
+    return value.evalf(DIGITS, chop=True)
 
 
 def _listed(clauses: list[str]) -> str:

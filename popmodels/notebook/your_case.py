@@ -16,6 +16,7 @@ from .prose import listed
 from .scope import Scope, Yours
 
 MOST_PANELS = 2  # side by side; a start is near one state, or between two
+FARTHEST = 10  # times as far as the nearest state: a linearization beyond that says nothing
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,10 @@ def redraw(figures: Iterable[CaseFigure], yours: Yours, analysis: Analysis, to: 
     """Draw the figures whose cases hold. If there are many, those nearest to the start."""
     shown = [figure for figure in figures if figure.shows(yours)]
     shown.sort(key=lambda figure: figure.distance(yours))
-    shown = shown[:MOST_PANELS]
     if not shown:
         return
+    reach = FARTHEST * shown[0].distance(yours)
+    shown = [figure for figure in shown[:MOST_PANELS] if figure.distance(yours) <= reach]
     text = f"The paper's {listed([figure.title for figure in shown])}, redrawn at your values."
     if any(figure.scope.state for figure in shown):
         text += " The linear solution is drawn over the full model's."

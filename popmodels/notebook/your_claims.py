@@ -1,6 +1,6 @@
 """What a paper says about the reader's values, worked out from the claims of its notebook."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -176,23 +176,34 @@ def _uncovered(tested: Sequence[Tested], yours: Yours) -> list[str]:
         about_the_start = [claim for claim in claims if claim.speaks_of_the_start] or claims
         if any(claim.outcome.applies for claim in about_the_start):
             continue
-        reason = _why_uncovered(state, yours)
+        reason = _why_uncovered(about_the_start, state, yours)
         if covered or reason:
             place = claims[0].record["where"]
-            sentences.append(f"No case in {place} covers your start{reason}.")
+            sentences.append(f"No case in {place} covers your values{reason}.")
     return sentences
 
 
-def _why_uncovered(state: Sequence[sp.Expr], yours: Yours) -> str:
+def _why_uncovered(claims: Sequence[Tested], state: Sequence[sp.Expr], yours: Yours) -> str:
     if any(coordinate < 0 for coordinate in state):
         return ", since that state has a negative population"
     departure = tuple(now - rest for now, rest in zip(yours.start, state))
     if all(coordinate > 0 for coordinate in departure):
-        return ""
+        ties = list(dict.fromkeys(tie for claim in claims for tie in _ties(claim, yours)))
+        return f", since they have the tie {math(ties[0])}" if ties else ""
     return (
-        f". It departs from that state by {_decimals(departure)}, "
+        f". Your start departs from that state by {_decimals(departure)}, "
         "and we read the cases for positive departures"
     )
+
+
+def _ties(claim: Tested, yours: Yours) -> Iterator[sp.Basic]:
+    """The strict inequalities of its case whose sides are equal at the values, as equations."""
+    values = claim.made.scope.values(yours)
+    for condition in claim.conditions:
+        if isinstance(condition, sp.StrictLessThan | sp.StrictGreaterThan):
+            gap = condition.lhs - condition.rhs
+            if gap.xreplace({s: values.get(s.name, s) for s in gap.free_symbols}) == 0:
+                yield sp.Eq(condition.lhs, condition.rhs, evaluate=False)
 
 
 def _decimals(point: Sequence[sp.Expr]) -> str:

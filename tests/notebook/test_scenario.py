@@ -133,3 +133,12 @@ def test_the_crossing_of_the_linear_solution_is_in_view_and_marked():
     [mark] = [line for line in ax.lines if "crossing" in line.get_label()]
     assert np.ravel(mark.get_data()) == pytest.approx([np.log(50), 25], rel=1e-4)
     assert ax.get_xlim()[1] > np.log(50)
+
+
+def test_a_tie_that_no_case_covers_is_named(notebook):
+    assert "they have the tie $u_{0} = v_{0}$" in notebook.rerun(x0=1.1)[1]
+
+
+def test_a_long_exact_solution_is_given_in_decimals(notebook):
+    _, text = notebook.rerun(a="1234567/1000003", x0="1000003/777773")
+    assert "$u$ is about $0.286 e^{- 1.23 t}$" in text
