@@ -46,16 +46,10 @@ def what_goes_wrong(part: Part, values: Mapping[Any, Any], brief: bool = False) 
         value = there(quantity)
         words = _in_words(value, printed_digits)
         if brief and len(words) > LONGEST_EXACT and not value.has(sp.I):
-            words = f"about {math(_rounded(value))}"
+            words = f"about {math(sp.nfloat(value, DIGITS, exponent=True))}"
         results.append(f"{label} is {words}")
     explained = part.explain(values) if part.explain else ""
     return ". Here ".join(filter(None, [explained, _listed(results)]))
-
-
-def _rounded(value: sp.Basic) -> sp.Basic:
-    if isinstance(value, sp.Tuple):
-        return sp.Tuple(*map(_rounded, value))
-    return value.evalf(DIGITS, chop=True)
 
 
 def _listed(clauses: list[str]) -> str:
