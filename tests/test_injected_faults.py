@@ -48,7 +48,7 @@ def _without_memory():
 @pytest.fixture
 def _credulous_search(monkeypatch):
     """Wherever Newton's steps end is taken for a root."""
-    monkeypatch.setattr(newton, "_misses", lambda _, points, n: np.zeros(points.shape[1], bool))
+    monkeypatch.setattr(newton, "_misses", lambda _, points, *__: np.zeros(points.shape[1], bool))
     monkeypatch.setattr(newton, "_is_root", lambda *_: True)
 
 

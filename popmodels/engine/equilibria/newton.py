@@ -20,6 +20,7 @@ MOST_STEPS = 120  # far from a root, or at a double one, a step may only halve t
 SETTLED = 1e-11  # a relative step; this leaves five digits for rounding in the equations
 CREEPING = 1e-4  # the same at a multiple root, where the steps shrink slowly
 ROUGHEST = 10 * CREEPING  # the relative error that such steps may leave
+TINY_ROOT = 1e-9  # the same for a tiny coordinate; strict, since 1 - exp(-y) rounds to 0 there
 SMALL_COORDINATE = 1e-7  # below this the tolerance is absolute, so that a root at zero is reached
 ZERO_SHARE = 1e-4  # a coordinate below this share of the tolerance is zero
 RETREAT = 8  # the factor by which a step that leaves the domain is cut
@@ -98,17 +99,17 @@ def _near_the_axes(system: Any, ends: np.ndarray, n: int, zero: float) -> np.nda
     on_axes = own.copy()
     on_axes[:n][abs(own[:n]) < SMALL_COORDINATE] = 0
     false = _misses(system, rounded[:, doubtful], n) & _misses(system, on_axes, n)
-    unrounded = np.where(_misses(system, own, n), np.nan, own)
+    unrounded = np.where(_misses(system, own, n, TINY_ROOT), np.nan, own)
     rounded[:, doubtful[false]] = unrounded[:, false]
     return rounded
 
 
-def _misses(system: Any, points: np.ndarray, n: int) -> np.ndarray:
-    """Whether an equation is further from zero than a small relative change could make up for."""
+def _misses(system: Any, points: np.ndarray, n: int, error: float = ROUGHEST) -> np.ndarray:
+    """Whether an equation is further from zero than a relative `error` could make up for."""
     values = system(*points)
     slopes = values[n:].reshape(n, n, points.shape[1])
     reach = np.nansum(abs(slopes * points[:n]), axis=1)
-    return (abs(values[:n]) > ROUGHEST * reach).any(axis=0)
+    return (abs(values[:n]) > error * reach).any(axis=0)
 
 
 def _step(values: np.ndarray, n: int) -> np.ndarray:

@@ -208,3 +208,10 @@ def test_a_full_list_keeps_the_feasible_points():
     assert points(str(model.at(a=10**4)))[-1, 0] == pytest.approx(10 * np.log(1e4), rel=1e-4)
     found = branches(model, [np.array([1e4])]).points[:, 0, 0]
     assert found.max() == pytest.approx(10 * np.log(1e4), rel=1e-4)
+
+
+def test_no_root_where_a_response_only_rounds_to_zero():
+    text = "x' = x*(1 - x/2) - x*y*exp(-x/2); y' = y*(c*x*exp(-x/2)*(1 - exp(-y)) - 1/5)"
+    found = branches(pm.read_model(text), [np.array([0.5, 1.5])])
+    assert not found.withdrawn
+    assert np.nanmin(found.points[:, 0]) > -50
