@@ -124,7 +124,7 @@ class Census:
             if q.keeps_parameters:
                 for roots in _exact_counts(q):
                     within = self._within(roots)
-                    if q.always(within | any_of(self._against(roots))):
+                    if q.holds(within | any_of(self._against(roots))):
                         return q.back(within)
         enough = exists(*_distinct(self.model, self.least)) if self.least else sp.true
         if self.most is None:

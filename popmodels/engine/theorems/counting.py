@@ -111,7 +111,7 @@ class Roots:
 
     def fills(self, q: Quadrant) -> bool:
         """Whether each root in the interval is a positive equilibrium."""
-        return q.is_smooth(self.curve, self.between) and q.always(self.curve > 0, self.between)
+        return q.is_smooth(self.curve, self.between) and q.holds(self.curve > 0, self.between)
 
     def __str__(self) -> str:
         curve = f"${latex(self.gone)} = {latex(self.curve)}$"
@@ -156,7 +156,7 @@ def _eliminations(q: Quadrant) -> Iterator[Roots]:
             if slope == 0 or slope.has(gone):
                 continue
             rest = factor(one.xreplace({gone: sp.S.Zero}))
-            if not q.always(nonzero(slope) | nonzero(rest), kept > 0):
+            if not q.holds(nonzero(slope) | nonzero(rest), kept > 0):
                 continue  # the nullcline may hold a whole line
             curve = factor(-rest / slope)
             polynomial = _unsigned_part(q, other.xreplace({gone: curve}))
@@ -172,12 +172,12 @@ def _narrowed(q: Quadrant, whole: Roots) -> Roots:
     ends = []
     for part in whole.curve.as_numer_denom():
         for end in roots(part, kept):
-            if end.is_rational_function() and q.is_smooth(end) and q.always(end > 0):
+            if end.is_rational_function() and q.is_smooth(end) and q.holds(end > 0):
                 ends.append(end)
     positive = (kept > 0) & (whole.curve > 0)
-    high = next((end for end in ends if q.always(kept < end, positive)), sp.oo)
-    lows = (end for end in ends if q.always((kept > end) & (end < high), positive))
-    low = next((end for end in lows if q.always(end < high)), sp.S.Zero)
+    high = next((end for end in ends if q.holds(kept < end, positive)), sp.oo)
+    lows = (end for end in ends if q.holds((kept > end) & (end < high), positive))
+    low = next((end for end in lows if q.holds(end < high)), sp.S.Zero)
     return Roots(kept, whole.gone, whole.curve, whole.polynomial, low, high)
 
 
@@ -200,9 +200,9 @@ def any_of(reasons: Sequence[Reason]) -> Boolean:
 def explained(q: Quadrant, reasons: Sequence[Reason]) -> str:
     """Words for a reason that always applies, or for several that do between them; or ""."""
     for reason in reasons:
-        if q.always(reason.condition):
+        if q.holds(reason.condition):
             return reason.words
-    if len(reasons) > 1 and q.always(any_of(reasons)):
+    if len(reasons) > 1 and q.holds(any_of(reasons)):
         return ", or else ".join(reason.words for reason in reasons)
     return ""
 

@@ -226,6 +226,10 @@ class Quadrant:
         cases = (sp.And(self.given, *case) for case in product(*choices))
         return formula is sp.true or all(prover.implies(case, formula) for case in cases)
 
+    def holds(self, formula: Boolean, region: Boolean = sp.true) -> bool:
+        """`always`, for a guess that is often wrong: samples are tried before Z3."""
+        return not self.fails(formula, region) and self.always(formula, region)
+
     def has_sign(self, expr: sp.Expr, compare: type, region: Boolean = sp.true) -> bool:
         """Whether `expr` is proved to compare so with zero, where both species are positive."""
         if expr.is_number:
@@ -241,9 +245,9 @@ class Quadrant:
             return 1
         return -1 if self.has_sign(expr, sp.Lt) else 0
 
-    def fails(self, comparison: Boolean, region: Boolean = sp.true) -> bool:
+    def fails(self, formula: Boolean, region: Boolean = sp.true) -> bool:
         """Whether a sample denies it. That dismisses most wrong candidates before any algebra."""
-        denied = comparison.negated
+        denied = formula.negated if formula.is_Relational else sp.to_nnf(~formula, simplify=False)
         if any(s.is_positive is False for s in (self.given & denied).free_symbols):
             return False  # the samples are positive
         return bool(np.any(seen(self.given) & seen(region) & seen(denied)))

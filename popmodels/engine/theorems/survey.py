@@ -48,7 +48,7 @@ _SEARCHES: dict[str, Search] = {
 HOPF_PARAMETERS = 2  # that are tried as the one that varies
 SHOWN_DIGITS = 6  # of an irrational coordinate
 _STRONGER = {"bounded": ["permanent", "attracts all"], "no cycles": ["attracts all", "blows up"]}
-_CROSSES = "the eigenvalues at {} cross the imaginary axis"
+_NOT_GENERIC = "{} has imaginary eigenvalues"
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class GlobalResult:
     def sentence(self, typeset: Callable[[Any], str]) -> str:
         """The result in words. `typeset` prints its formulas, as `as_text` and `math` do."""
         point = sp.Tuple(*map(_readable, self.point or ()))
-        statement = STATEMENTS[self.kind] if self.generic else _CROSSES
+        statement = STATEMENTS[self.kind] if self.generic else _NOT_GENERIC
         words = statement.format(typeset(point))
         condition = "" if self.condition is sp.true else f" if {typeset(self.condition)}"
         return f"{words[0].upper()}{words[1:]}{condition}."
