@@ -18,7 +18,7 @@ from ..solver.domain import guarded
 from ..solver.prover import Undecided, nonzero
 from ..solver.samples import seen
 from .certificate import Certificate
-from .interior import Formulas, at_the_equilibrium, size, solved, stand_ins
+from .interior import Formulas, at_the_equilibrium, solved, stand_ins
 
 # The terms of a polynomial whose sign Z3 is asked for. Its steps on a larger one can take minutes,
 # and sooner so if the hypotheses hold an equation.
@@ -83,11 +83,12 @@ def follows_sign(given: Boolean, expr: sp.Expr, compare: type) -> bool:
     The signs of the coefficients may show it, however many there are. Or else Z3 does.
     """
     ring = Ring(expr)
-    top, bottom = ({c > 0 for c in p.coeffs()} for p in ring.quotient(expr))
-    if len(top) == len(bottom) == 1 and all(s.is_positive for s in ring.symbols):
-        return bool(compare(1 if top == bottom else -1, 0))
+    top, bottom = ring.quotient(expr)
+    above, below = ({c > 0 for c in part.coeffs()} for part in (top, bottom))
+    if len(above) == len(below) == 1 and all(s.is_positive for s in ring.symbols):
+        return bool(compare(1 if above == below else -1, 0))
     most_terms = MOST_TERMS_ON_A_CURVE if given.has(sp.Eq) else MOST_TERMS
-    if size(expr) > most_terms:
+    if len(top) > most_terms:
         return False
     return prover.implies(given, compare(factor(expr), 0, evaluate=False))
 
