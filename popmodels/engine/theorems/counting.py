@@ -22,6 +22,7 @@ from .interior import roots, size
 from .quadrant import MOST_TERMS, Quadrant
 
 HIGHEST_DEGREE = 6  # the patterns of signs that Z3 must tell apart double with each degree
+MOST_WAYS = 2  # to eliminate a species; the longer ones seldom tell more
 _STRETCHED = sp.Dummy("z", positive=True)
 
 
@@ -76,7 +77,8 @@ class Roots:
         return factor(found) if size(found) <= MOST_TERMS else None
 
     def at_most(self, count: int, distinct: bool = True) -> list[Reason]:
-        """Reasons for at most so many roots. Unless `distinct`, a double one counts as two."""
+        """Reasons for at most so many roots. Unless `distinct`, a double one counts as two, and the
+        discriminant, which is slow to judge, is left out."""
         degree = len(self.coefficients) - 1
         proper = sp.Or(*map(nonzero, self.coefficients))
         if degree <= count:
@@ -85,9 +87,9 @@ class Roots:
         changes = f"change sign at most {_times(count)}" if count else "never change sign"
         few = proper & ~_changes(self.coefficients, count + 1)
         reasons = [Reason(few, f"the coefficients {changes} (Descartes' rule)")]
-        if self.discriminant is not None:
+        if distinct and self.discriminant is not None:
             words = f"the discriminant {math(self.discriminant)} is"
-            if distinct and degree - 1 <= count:
+            if degree - 1 <= count:
                 reasons.append(Reason(proper & (self.discriminant <= 0), f"{words} not positive"))
             elif degree - 2 <= count:
                 reasons.append(Reason(self.discriminant < 0, f"{words} negative"))
@@ -185,7 +187,7 @@ def counts(q: Quadrant) -> Iterator[Roots]:
     """The ways to count the positive equilibria, the simplest first."""
     q.require_smooth()
     found = sorted(_eliminations(q), key=lambda roots: size(roots.polynomial))
-    for whole in found:
+    for whole in found[:MOST_WAYS]:
         yield whole
         narrower = _narrowed(q, whole)
         if narrower != whole:
