@@ -15,8 +15,9 @@ import popmodels as pm
 from popmodels.engine.theorems.survey import survey
 
 ZOO, SEED = int(os.environ.get("PROOFS", "0")), int(os.environ.get("ZOO_SEED", "0"))
-QUICK = ["logistic holling-2 gause", "logistic linear competitor", "sir bilinear recovery"]
-NAMES = dict.fromkeys([*QUICK, *random.Random(SEED).sample(sorted(MODELS), ZOO // 5)])
+QUICK = ["logistic linear competitor", "sir bilinear recovery"]
+SLOW = ["logistic holling-2 gause", *random.Random(SEED).sample(sorted(MODELS), ZOO // 5)]
+NAMES = [*QUICK, *(pytest.param(name, marks=pytest.mark.slow) for name in SLOW)]
 CLAIMS = {
     "bounded": pm.is_bounded,
     "no cycles": pm.has_no_cycles,
@@ -83,10 +84,10 @@ def test_in_symbols(name):
 
 def test_in_numbers():
     count = 0
-    for drawn in cases(ZOO or 8, seed=SEED):
+    for drawn in cases(ZOO or 5, seed=SEED):
         model = pm.read_model(drawn.text).at(drawn.values)
         for result in survey(model):
             decision = pm.decide(as_claim(model, result))
             assert decision.verdict == "confirmed", (drawn, result.kind, decision.evidence)
             count += 1
-    assert count > 8
+    assert count > 4

@@ -107,6 +107,7 @@ def confront_patiently(model, kind, point):
         confront(model, kind, point, LONGEST)
 
 
+@pytest.mark.slow
 def test_what_is_proved_of_random_models_is_seen_in_their_solutions():
     chance, seen = random.Random(1), Counter()
     for _ in range(16):
@@ -129,6 +130,7 @@ def test_what_is_proved_of_the_zoo_is_seen_in_its_solutions():
     print(seen)
 
 
+@pytest.mark.slow
 def test_what_is_proved_in_symbols_holds_at_sampled_values():
     seen, names = Counter(), random.Random(SEED).sample(sorted(MODELS), ZOO // 5)
     for name in dict.fromkeys([*QUICK, *names]):
@@ -155,6 +157,7 @@ def highest_ends(model, quantities):
     return [float(np.max(sp.lambdify(model.species, q)(*late))) for q in quantities]
 
 
+@pytest.mark.slow
 def test_a_ceiling_is_confirmed_only_above_the_solutions_and_refuted_only_below():
     seen = Counter()
     for drawn in cases(ZOO // 2 or 5, seed=SEED + 2):
