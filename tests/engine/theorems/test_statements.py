@@ -25,7 +25,7 @@ def test_a_statement_gets_its_verdict(name):
     if statement.verdict == "conditional":
         model = positive(statement.text)
         values = {p: sp.S(decision.counterexample[p.name]) for p in model.parameters}
-        assert sp.And(*sp.And.make_args(statement.given or sp.true)).xreplace(values) is sp.true
+        assert statement.given == () or statement.given.xreplace(values) is sp.true
         assert "equilibri" in decision.evidence
 
 
