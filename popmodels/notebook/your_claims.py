@@ -100,7 +100,7 @@ def describe_claims(tested: Sequence[Tested], yours: Yours) -> str:
     for place in dict.fromkeys(claim.record["where"] for claim in unaffected):
         paragraphs.append(f"A misprint ({place}) happens to make no difference at your values.")
     if general:
-        paragraphs.append(_general(general))
+        paragraphs.append(_general(general, "other claim" if failing or cases else "claim"))
     if any(claim.made.scope.linear for claim in applying):
         paragraphs.append(
             "A claim about perturbations is judged as the paper makes it, on the linear system."
@@ -210,6 +210,6 @@ def _decimals(point: Sequence[sp.Expr]) -> str:
     return math(tuple(sp.Float(c, 4) if not c.is_Integer else c for c in point))
 
 
-def _general(claims: Sequence[Tested]) -> str:
+def _general(claims: Sequence[Tested], noun: str) -> str:
     verb = "holds" if len(claims) == 1 else "hold"
-    return f"{cards.count(len(claims), 'other claim')} {verb} for all values, and so for yours."
+    return f"{cards.count(len(claims), noun)} {verb} for all values, and so for yours."
