@@ -8,7 +8,7 @@ from random import Random
 import sympy as sp
 from flint import arb, arb_mat
 
-from .evaluation import At, slope, truth, value
+from .evaluation import At, truth, value
 
 MOST_DRAWS = 200  # enough to meet five unrelated inequalities a few times
 MOST_SOLVED = 24  # draws for which equations are solved, which costs far more
@@ -17,6 +17,8 @@ BLUR = 1e-70  # the relative width of a drawn value, so that a tie met by chance
 NEWTON_STEPS = 25  # enough for a simple root, and too few for a multiple one
 SETTLED = 1e-50  # a last step of Newton's method, and so a bound on the error that is left
 RETREAT = 4  # a positive unknown is divided by this, where a step would make it negative
+MOST_RETREATS = 5  # after so many, it is on its way to a root that is not positive
+NUDGE = 1e-30  # for the difference quotients that Newton's method takes as slopes
 HALVINGS = 11  # of the way between two draws, which comes within about a percent of a boundary
 
 
@@ -71,7 +73,11 @@ class Trials:
 
     def _admitted(self, guess: At) -> At | None:
         """The guess, moved onto the equations, if it then surely meets all the hypotheses."""
-        at = _solved(self.equations, self._unknowns(), guess) if self.equations else guess
+        unknowns = self._unknowns()
+        known = {symbol: number for symbol, number in guess.items() if symbol not in unknowns}
+        if any(truth(part, known) is False for part in self.others):
+            return None
+        at = _solved(self.equations, unknowns, guess) if self.equations else guess
         if at is None or not all(_fits(symbol, at[symbol]) for symbol in self.symbols):
             return None
         return at if all(truth(part, at) for part in self.others) else None
@@ -120,19 +126,25 @@ def _solved(equations: Sequence[sp.Eq], unknowns: Sequence[sp.Symbol], guess: At
     """`guess` with `unknowns` moved to a simple root, by Newton's method. None if there is none."""
     if len(unknowns) < len(equations):
         return None
+
+    def gaps_at(at: At) -> list[arb]:
+        return [value(equation.lhs, at) - value(equation.rhs, at) for equation in equations]
+
     at = dict(guess)
+    retreats = 0
     for _ in range(NEWTON_STEPS):
-        gaps = arb_mat([[value(e.lhs, at) - value(e.rhs, at)] for e in equations])
-        slopes = [[slope(e.lhs, u, at) - slope(e.rhs, u, at) for u in unknowns] for e in equations]
-        steps = arb_mat(slopes).solve(gaps, nonstop=True).entries()
-        if not all(step.is_finite() for step in steps):
+        gaps = arb_mat([gaps_at(at)])
+        beside = arb_mat([gaps_at(at | {u: at[u] + NUDGE}) for u in unknowns])
+        slopes = (beside - arb_mat(gaps.tolist() * len(unknowns))).transpose() / NUDGE
+        steps = dict(zip(unknowns, slopes.solve(gaps.transpose(), nonstop=True).entries()))
+        if retreats > MOST_RETREATS or not all(step.is_finite() for step in steps.values()):
             return None
-        if all(abs(step) < SETTLED for step in steps):
-            return at | {
-                u: at[u] - step + arb(0, 2 * abs(step)) for u, step in zip(unknowns, steps)
-            }
-        for unknown, step in zip(unknowns, steps):
+        if all(abs(step) < SETTLED for step in steps.values()):
+            return at | {u: at[u] - step + arb(0, 2 * abs(step)) for u, step in steps.items()}
+        for unknown, step in steps.items():
             moved = (at[unknown] - step).mid()
-            leaves = unknown.is_positive and not moved > 0
-            at[unknown] = at[unknown] / RETREAT if leaves else moved
+            if unknown.is_positive and not moved > 0:
+                moved = at[unknown] / RETREAT
+                retreats += 1
+            at[unknown] = moved
     return None
