@@ -77,4 +77,6 @@ def _in_words(value: sp.Basic, printed_digits: int) -> str:
     if len(entries) == 1 and not rounded[0].is_real:
         return f"{math(value)}, which is not a real number"
     near = value.func(*rounded) if isinstance(value, sp.Tuple) else value.evalf(digits, chop=True)
-    return f"{math(sp.simplify(value))} ≈ {math(near)}"
+    # Simplifying would turn the coefficient of a logarithm into a power, which can be vast.
+    exact = value if value.has(sp.log) else sp.simplify(value)
+    return f"{math(exact)} ≈ {math(near)}"
