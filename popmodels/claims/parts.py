@@ -248,13 +248,14 @@ def _denial(claim: Claim) -> Part:
         text = f"these do not all hold: {claim.text}"
     else:
         text = f"it is false that {claim.text}"
+    asserted = sp.Or(*(part.given for part in denied))
     denial = Part(
         sp.true,
         text,
         explain=lambda _: f"what it denies is true: {claim.text}",
         subject=claim.parts[0].subject,
         argued=any(part.argued for part in claim.parts),
-        implies=sp.Or(*(part.given & ~part.implied_by for part in denied)),
+        implies=sp.Implies(asserted, sp.Or(*(part.given & ~part.implied_by for part in denied))),
         implied_by=sp.Or(*(part.given & ~part.implies for part in denied)),
     )
     if any(part.trials for part in claim.parts):

@@ -123,3 +123,10 @@ def test_an_ambiguous_negation_is_refused():
     assert verdict(~stable) == "refuted"
     with pytest.raises(pm.ClaimError, match="singly"):
         ~(stable & pm.holds(b < 2))
+
+
+def test_the_negation_of_a_theorem_is_made_only_where_the_theorem_was():
+    model = pm.read_model("x' = x*(1 - x - y); y' = y*(x - d); d > 0")
+    [death] = model.parameters
+    assert pm.decide(~pm.is_permanent(model).when(death > 1)).verdict == "confirmed"
+    assert pm.decide(~pm.is_permanent(model).when(death < 1)).verdict == "refuted"
