@@ -64,7 +64,8 @@ class Crossing:
     def admits(self, q: Quadrant, value: sp.Expr) -> Boolean:
         """The value has the parameter's sign, and satisfies the model's restrictions."""
         rules = sp.And(self.model.restrictions, *declared(self.parameter))
-        signed = value > 0 if q.put(self.parameter).is_positive else sp.true
+        varied = q.put(self.parameter)  # a number, if the hypotheses give it a baseline value
+        signed = value > 0 if varied.is_Symbol and varied.is_positive else sp.true
         return signed & q.put(exact(rules).xreplace({self.parameter: MU})).xreplace({MU: value})
 
     def places(self, q: Quadrant, value: sp.Expr) -> Iterator[Formulas]:
@@ -83,6 +84,7 @@ class Crossing:
         """Some feasible equilibrium has one, at a value that the printed one may stand for."""
         if found := self._at(q, self._value(q)):
             return found
+        self._require_alone(q)
         proved = self.true_values(q) if self.printed.has(sp.Float) else []
         for low, high, found in proved:
             if all(q.always(rounds_to(end, q.put(self.printed))) for end in (low, high)):
@@ -177,10 +179,12 @@ class Crossing:
             return False
         if seen.center and self.generic:
             return False
-        return seen.kind == kind.base and min(seen.point) >= 0
+        fits = seen.kind == kind.base or (seen.double_zero and kind.base == "fold")
+        return fits and min(seen.point) >= 0
 
     def disprove(self, q: Quadrant) -> str:
         """No feasible equilibrium has one, at any value that the printed one may stand for."""
+        self._require_alone(q)
         meant = rounds_to(MU, q.put(self.printed))
         if q.always(~meant, self.admits(q, MU)):
             return (
@@ -198,6 +202,16 @@ class Crossing:
         words = f"feasible equilibrium has a generic {self._kind.words} at that value."
         opening = "No other" if others else "No"
         return " ".join([*(reason for _, reason in others), opening, words])
+
+    def _require_alone(self, q: Quadrant) -> None:
+        """Give up if the hypotheses make another parameter change with the one that varies."""
+        others = sp.Tuple(*(p for p in self.model.parameters if p != self.parameter))
+        shared = q.put(others).free_symbols & q.put(self.parameter).free_symbols
+        if shared and not q.point:
+            raise Undecided(
+                f"an equation ties {math(self.parameter)} to another parameter. "
+                "Put it into the model, or give that parameter a value"
+            )
 
     def _others(self, q: Quadrant) -> list[tuple[Formulas, str]]:
         """Equilibria that meet the equations at the printed value but are something else."""
@@ -223,9 +237,13 @@ class Crossing:
 
     def _require_none(self, q: Quadrant, meant: Boolean, but: Sequence[Formulas]) -> None:
         """Require that no feasible point meets the necessary conditions, `but` for these."""
-        equations, sign = necessary(self.family(q), self.kind)
+        family = self.family(q)
+        equations, sign = necessary(family, self.kind)
         conditions = [sp.Eq(factor(equation), 0, evaluate=False) for equation in equations]
-        conditions.append(sign.compare(factor(sign.quantity), 0, evaluate=False))
+        has_sign = sign.compare(factor(sign.quantity), 0, evaluate=False)
+        if self._kind.base == "fold":  # authors use that name for one with two zero eigenvalues too
+            has_sign |= sp.Eq(factor(family.jacobian.trace()), 0, evaluate=False)
+        conditions.append(has_sign)
         for there in but:
             conditions.append(sp.Or(*(sp.Ne(s, v, evaluate=False) for s, v in there.items())))
         met = sp.And(*conditions, self.admits(q, MU), meant)

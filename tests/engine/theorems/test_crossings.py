@@ -200,3 +200,22 @@ def test_the_zoo_agrees_with_newtons_method_and_with_small_orbits(example):
         )
         assert other != "confirmed"
         assert one == "confirmed" or (one == "undecided" and SIZE)
+
+
+def test_a_baseline_value_of_the_varied_parameter_does_not_fix_its_sign():
+    model = pm.read_model("x' = x*((1 - x)*(x - A) - y); y' = y*(x - d); d > 0")
+    threshold, death = model.parameters
+    claim = pm.bifurcates(model, threshold, sp.Rational(-1, 2), "hopf")  # at A = 2d - 1
+    assert pm.decide(claim, {death: 0.25, threshold: 0.2}).verdict == "confirmed"
+
+
+def test_a_parameter_that_moves_with_the_varied_one_refutes_nothing():
+    text = "x' = x*(1 - x/K) - x*y/(1 + x); y' = y*(x/(1 + x) - d)"
+    decision = decide(text, "K", 3, "hopf", {d: K / 6})  # true: K = (1 + d)/(1 - d) at d = 1/2
+    assert decision.verdict == "undecided"
+    assert "another parameter" in decision.evidence
+
+
+def test_a_fold_with_two_zero_eigenvalues_is_not_refuted():
+    text = "x' = x*(1 - x) - x*y - h; y' = y*(x - 1/2)"
+    assert decide(text, "h", sp.Rational(1, 4), "saddle-node").verdict == "undecided"
