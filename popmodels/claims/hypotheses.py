@@ -18,10 +18,22 @@ BOX = sp.Rational(1, 10**6)  # a box's relative radius: any will do, and a small
 BESIDE = 1000  # radii by which a box is moved off an edge: enough to clear a steep one
 
 
+def _require_unconditional_interior(given: Boolean) -> None:
+    """To mention x* assumes it for all values, so its existence cannot be assumed for some only."""
+    equations = ties(given).atoms(sp.Eq)
+    for implication in given.atoms(sp.Implies):
+        if implication.args[1].atoms(sp.Eq) & equations:
+            raise ClaimError(
+                "A hypothesis cannot say `has_interior(model).when(...)`. Give `has_interior` and "
+                "its condition as two hypotheses, and decide the other values separately."
+            )
+
+
 class Hypotheses:
     """Questions about formulas, all under one set of hypotheses. Each may raise Undecided."""
 
     def __init__(self, given: Boolean, effort: int) -> None:
+        _require_unconditional_interior(sp.S(given))
         self.given = guarded(sp.S(given)) & ties(sp.S(given))
         self.effort = effort
         self.require_possible()
