@@ -23,9 +23,10 @@ STARTS = [(1e-6, 1e-6), (100, 1e-6), (1e-6, 100), (100, 100), (0.6, 0.5)]  # cor
 DRAWS = 4000  # of which the hypotheses may keep few
 NEGATIVE_SHARE = 0.2  # of the values of a symbol that has no declared sign
 # Round values make a counterexample that can be checked by hand. They often meet a tie, so others
-# follow: two digits, from 1/20 to 20.
+# follow: two digits, from 1/20 to 20, and more thinly over the sizes that real units give.
 ROUND = [sp.Rational(n) for n in (1, 2, "1/2", 3, "1/3", 4, "1/4", 5, "1/5", 10, "1/10")]
 UNEVEN = [sp.Rational(f"{number:.2g}") for number in np.geomspace(0.05, 20, 97)]
+WIDE = [sp.Rational(f"{number:.2g}") for number in np.geomspace(1e-5, 1e6, 67)]
 
 
 @dataclass(frozen=True)
@@ -69,20 +70,14 @@ class Sample:
             return ""
         return rivals.confirmed(self.theorem.model, self.values, self.rests, self.theorem.objection)
 
-    def is_borne_out(self) -> bool | None:
-        """Whether solutions from a few starts end at equilibria, and as the theorem says.
-
-        None if one cycles, grows for ever or is in doubt, which the objection cannot judge.
-        """
+    def is_borne_out(self) -> bool:
+        """Whether solutions from a few starts end at equilibria, and as the theorem says."""
         from ..engine.dynamics.fate import fate  # SciPy's integrators are slow to import
 
         model = self.theorem.model
         fixed = Model(model.species, sp.Tuple(*model.rates).xreplace(self.values))
         for start in STARTS:
-            ending = fate(fixed, start)
-            if ending.kind in ("cycle", "unbounded", "undecided"):
-                return None
-            end = ending.point
+            end = fate(fixed, start).point
             if end is None or min(end) < 0:
                 return False
             if self.theorem.objection([rivals.reached(end)], self.values):
@@ -100,7 +95,9 @@ def samples(theorem: GlobalTheorem, given: Boolean, count: int) -> list[Sample]:
     rest, formulas = solved(given, theorem.point)
     free = list(sp.ordered((theorem.symbols | given.free_symbols) - formulas.keys()))
     simple = sorted(_draw(free, ROUND, rest, count // 2), key=_complexity)
-    rows = dict.fromkeys([*simple, *_draw(free, UNEVEN, rest, count - len(simple))])
+    wide = _draw(free, WIDE, rest, count // 4)
+    uneven = _draw(free, UNEVEN, rest, count - len(simple) - len(wide))
+    rows = dict.fromkeys([*simple, *wide, *uneven])
     choices = [dict(zip(free, row)) for row in rows]
     tables = [chosen | {s: f.xreplace(chosen) for s, f in formulas.items()} for chosen in choices]
     tables = [values for values in tables if all(is_real_number(values[s]) for s in formulas)]

@@ -25,8 +25,7 @@ from .parts import ClaimError, Part, Theorem
 SAMPLES = 300  # in which to look for a counterexample; a bistable region may hold 1% of them
 CHECKS = 8  # samples that could contradict a proof
 TRIES = 3  # samples that are put to the slower, exact tests
-FOLLOWED = 12  # samples at which solutions are followed, if no proof is found
-FEWEST = 20  # samples that a verdict may rest on
+FOLLOWED = 6  # samples at which solutions are followed, if no proof is found
 BOX = sp.Rational(1, 100)  # the relative radius of a box of values about a sample
 PARTLY_FALSE = "it is false for some values, and not settled for the others"
 Settled = tuple[Part, list[Certificate]]
@@ -146,28 +145,20 @@ class _Trial(Hypotheses):
             where = f"the values are within {100 * BOX}% of {_in_decimals(sample)}"
             with suppress(Undecided):
                 return self.on_open_set(_box_about(sample), where)
-        if len(tried) >= FEWEST and tried[0].theorem.about_limits:
-            return self.as_sampled(len(tried), hopeful)
-        raise Undecided(PARTLY_FALSE + self.unsigned_remark())
-
-    def as_sampled(self, count: int, hopeful: list[Sample]) -> Settled:
-        """The theorem is false as stated. Only whether it is ever true is left to integration."""
-        outcomes = []
         for sample in hopeful[:FOLLOWED]:
-            outcomes.append(sample.is_borne_out())
-            if outcomes[-1]:
-                seen = f"At {_in_decimals(sample)}, solutions from a few starts end as it says."
-                return self.unproved(_box_about(sample), seen)
-        if None in outcomes:
-            raise Undecided(PARTLY_FALSE)
-        seen = f"The equilibria contradict it at {count - len(hopeful)} of {count} samples."
-        if outcomes:
-            seen += f" Solutions contradict it at all {len(outcomes)} others that were followed."
-        return self.unproved(sp.false, seen)
+            if sample.theorem.about_limits and sample.is_borne_out():
+                return self.as_sampled(sample)
+        # Samples cannot show that it is false everywhere: it may hold where none of them fell.
+        shown = f". {str(self.against[0]).removesuffix('.')}" if self.against else ""
+        raise Undecided(PARTLY_FALSE + self.unsigned_remark() + shown)
 
-    def unproved(self, sure: Boolean, seen: str) -> Settled:
-        remark = Certificate.of("The claim was proved on no open set of values.", seen)
-        return self.result([remark], formula=self.necessary, sure=sure, sampled=True)
+    def as_sampled(self, sample: Sample) -> Settled:
+        """The theorem is false as stated. That it is sometimes true rests on integration."""
+        remark = Certificate.of(
+            "The claim was proved on no open set of values.",
+            f"At {_in_decimals(sample)}, solutions from a few starts end as it says.",
+        )
+        return self.result([remark], formula=self.necessary, sure=_box_about(sample), sampled=True)
 
     def on_open_set(self, region: Boolean, words: str = "") -> Settled:
         """The result, if the theorem is proved on `region`, which `words` may describe."""

@@ -50,17 +50,42 @@ def test_a_second_stable_point_without_a_formula_refutes():
 
 
 @pytest.mark.slow
+def test_a_verdict_that_rests_on_samples_says_so():
+    decision = pm.decide(settles(positive(MODELS["logistic cooperation gause"])))
+    assert (decision.verdict, decision.basis) == ("conditional", "numerical")
+    assert decision.counterexample
+
+
+@pytest.mark.slow
+def test_samples_alone_refute_nothing():
+    """A rare prey is harvested away, so the claim is false at every sample."""
+    decision = pm.decide(settles(positive(MODELS["constant-harvest mass-action gause"])))
+    assert decision.verdict == "undecided"
+    assert "false for some values" in decision.evidence
+    assert "no equilibrium has both species positive" in decision.evidence
+
+
 @pytest.mark.parametrize(
-    ("name", "verdict"),
+    ("text", "point", "verdict"),
     [
-        ("logistic cooperation gause", "conditional"),
-        ("constant-harvest mass-action gause", "refuted"),  # a rare prey is harvested away
+        ("x' = x*(r*(1 - x/100) - y); y' = y*(30 - y - x)", (100, 0), "conditional"),
+        ("x' = x*((100 - x)*(x - 10)/50 - E - y); y' = y*(x - 60)", (0, 0), "conditional"),
+        ("x' = x*((10^6 - x)*(x - 10) - E - y); y' = -y", (0, 0), "undecided"),  # E > 2.5e11
     ],
 )
-def test_a_verdict_that_rests_on_samples_says_so(name, verdict):
-    decision = pm.decide(settles(positive(MODELS[name])))
-    assert (decision.verdict, decision.basis) == (verdict, "numerical")
-    assert decision.counterexample
+def test_a_claim_that_holds_for_large_values_is_not_refuted(text, point, verdict):
+    decision = pm.decide(pm.attracts_all(positive(text), point))
+    assert decision.verdict in (verdict, "conditional"), decision.evidence
+
+
+def test_coexistence_cannot_be_assumed_for_some_values_only():
+    model = positive(PREDATION)
+    for claim in (pm.is_permanent(model), pm.holds(b < 1)):
+        with pytest.raises(pm.ClaimError, match="two hypotheses"):
+            pm.decide(claim, pm.has_interior(model).when(2 * b < 1))
+    none = (~pm.has_interior(model)).when(2 * b > 1)  # so b ≤ 1/2, or else b ≥ 1
+    assert pm.decide(pm.holds(b >= 1), none).verdict == "conditional"
+    assert pm.decide(pm.holds((2 * b <= 1) | (b >= 1)), none).verdict == "confirmed"
 
 
 def test_a_false_proof_is_withdrawn(monkeypatch):
