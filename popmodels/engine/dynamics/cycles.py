@@ -81,11 +81,11 @@ def _unknown(kind: type[_Record], n: int) -> _Record:
 
 
 def _where(chosen: np.ndarray, new: _Record, old: _Record) -> _Record:
-    return old._make(np.where(chosen, a, b) for a, b in zip(new, old))
+    return type(old)(*(np.where(chosen, a, b) for a, b in zip(new, old)))
 
 
 def _of_cases(record: _Record, rows: np.ndarray) -> _Record:
-    return record._make(of_cases(array, rows) for array in record)
+    return type(record)(*(of_cases(array, rows) for array in record))
 
 
 class Laps(Rule):

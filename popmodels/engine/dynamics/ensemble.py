@@ -103,7 +103,7 @@ def _checked_columns(model: Model, given: dict[str, Any], n: int) -> dict[str, n
     columns = {name: _column(name, value, n) for name, value in (in_text | given).items()}
     extremes = {0}
     for column in columns.values():
-        extremes |= {column.argmin(), column.argmax()}
+        extremes |= {int(column.argmin()), int(column.argmax())}
     for row in sorted(extremes):
         parameter_values(model, {name: column[row] for name, column in columns.items()})
     if model.restrictions_listed:

@@ -81,7 +81,7 @@ class Cones(Rule):
         t = batch.state[2]
         per_capita = np.where(batch.coordinates.logged, 1, batch.point)
         growth = self.orders * batch.slope[:2] / per_capita
-        inside = self.orders.any(axis=0)
+        inside = np.asarray(self.orders.any(axis=0))
         left = np.where(inside, batch.slope[2] / np.fmax(*growth), np.nan)
         change = abs(t - batch.last.state[2] + left - self.left)
         allowed = batch.usual_tolerance * t

@@ -51,7 +51,8 @@ def _naming(link: str, text: str) -> re.Match[str] | None:
     if found["letter"]:
         is_taken = len(re.findall(rf"\b{found['letter']}\b", text)) > 1
     else:
-        is_taken = function_named(found["function"]) or found["function"] in _defined(text)
+        name = found["function"]
+        is_taken = bool(function_named(name)) or name in _defined(text)
     return None if is_taken else found
 
 
