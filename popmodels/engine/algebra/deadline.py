@@ -85,9 +85,12 @@ def _fragile(frame: FrameType) -> bool:
 
     That is so in a destructor, on the way into or out of a `with` (a deadline's own included), in
     an import, and in Z3's constructors, whose objects would free memory that they never claimed.
+    While a thread starts, Python 3.11 hands it the exception, and its parent waits for ever.
     """
     function = frame.f_code.co_name
     module = frame.f_globals.get("__name__")
     if function in ("__del__", "__enter__", "__exit__"):
         return True
-    return module == "importlib._bootstrap" or (module, function) == ("z3.z3", "__init__")
+    if module == "importlib._bootstrap":
+        return True
+    return (module, function) in (("z3.z3", "__init__"), ("threading", "start"))

@@ -1,6 +1,7 @@
 """The time limit on symbolic work. Work that is not stopped ends by itself, and fails its test."""
 
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -92,6 +93,20 @@ def test_an_import_is_not_left_half_done(tmp_path, monkeypatch):
         __import__("slow_module")
         endless()
     assert sys.modules.pop("slow_module").whole
+
+
+def test_a_thread_is_not_left_half_started():
+    class SlowToStart(threading.Thread):
+        def __hash__(self):  # `start` enters the thread in a dictionary
+            work(0.2)
+            return id(self)
+
+    ran = threading.Event()
+    thread = SlowToStart(target=ran.set)
+    with pytest.raises(TimeoutError), deadline(0.1):
+        thread.start()
+        endless()
+    assert ran.wait(20)
 
 
 def test_ctrl_c_is_not_taken_for_the_limit():
