@@ -264,7 +264,8 @@ def _small_print(errata: Sequence[Record], brief: bool) -> dict[str, str | None]
     opens_with_the_test = sentence(first["checked"]) in what_the_paper_says(first)
     repair = None
     if first.get("repair"):
-        mended = "the claim is" if len(errata) == 1 else f"all {len(errata)} claims are"
+        few = {1: "the claim is", 2: "both claims are"}
+        mended = few.get(len(errata), f"all {len(errata)} claims are")
         repair = f"{first['repair']} Then {mended} confirmed."
     shows_certificate = brief and "repeats" not in first
     return {

@@ -43,7 +43,8 @@ def test_a_slip_is_explained_once_and_counted_once(paper, shown):
     assert cards.slips_text(list(paper.claims.values())) == "1 slip, a wrong conclusion"
     [card] = shown
     assert card.count("Counterexample") == 1
-    assert "| $a < b$ and $x_{0} < y_{0}$ | $y$ stays ahead. |" in card
+    assert "Then both claims are confirmed." in card
+    assert "| $a < b$ and $x_{0} < y_{0}$ | $y$ stays ahead of $x$. |" in card
     assert [card.count(text) for text in ("The mistake.", "Its effect.", "Refuted")] == [1, 1, 2]
 
 
