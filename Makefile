@@ -12,11 +12,13 @@ reproduce: .venv/.base
 verify: .venv/.base
 	$(BIN)/popmodels reproduce --check verdicts.json
 
+# The tests start hundreds of processes, so bytecode is written even where Python is told not to.
 # Reordering would start the modules with few but long tests last, and leave a core idle.
 test: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python -m compileall -q popmodels
 	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadscope --no-loadscope-reorder -ra -m "not slow"
 
 # The slowest guards, such as earlier releases' notebooks and the install from git.
