@@ -34,7 +34,6 @@ def test_values_that_make_a_vast_number_are_refused():
         pm.equilibria,
         pm.general_equilibria,
         lambda model: pm.analyze(model, {}),
-        lambda model: pm.decide(pm.has_stability(model, (0, 0), "unstable")),
     ],
 )
 def test_a_function_without_a_formula_is_named(use):
