@@ -35,6 +35,7 @@ AROUND = (-3e-2, -3e-3, 3e-3, 3e-2)
 # Around a zero trace, the traces spread by the root of the gap, and their mean is of the order of
 # the gap itself. This factor is the room left for that order.
 CENTERED = 20
+SOLVED_DIGITS = 6  # of a point that a search solved for, where its equations may be singular
 HOPF_DIGITS = (25, 50)  # the two precisions at which a Lyapunov coefficient is computed
 HOPF_AGREEMENT = 1e-6  # two rounding errors do not share six digits
 LARGEST_DENOMINATOR = 10**22  # 50 digits tell any two such fractions apart
@@ -92,7 +93,7 @@ def bifurcations_at(
     gap = _gap(value, others, accuracy.gap * size)
     accuracy = replace(accuracy, gap=gap / size)
     groups = _meetings(model, candidate, gap, accuracy)
-    named = (_name(model, value, group, accuracy) for group in groups)
+    named = (_name(model, candidate, group, accuracy) for group in groups)
     return [replace(b, feasible=min(b.point) >= 0) for b in named if b]
 
 
@@ -178,13 +179,30 @@ def _around(model: Model, value: float, suspects: Sequence[np.ndarray]) -> list[
     return [root for root in found if not is_pole(model, [*root, value], newton.SAME_RELATIVE)]
 
 
-def _name(model: Model, value: float, group: np.ndarray, accuracy: Accuracy) -> Bifurcation | None:
-    """The bifurcation that one group of `_meetings` makes, if it makes one."""
-    points = group[:, :2]
-    det, trace, sides = group[:, 2:].T
+def _meeting_point(points: np.ndarray, candidate: Candidate, accuracy: Accuracy) -> list[float]:
+    """Where a group meets: at the point that a search solved for, or else at its mean.
+
+    The mean is rough where one branch moves fast, as when a predator's intake is near saturation.
+    """
     middle = points.mean(axis=0)
-    middle[np.abs(middle) <= np.ptp(points, axis=0)] = 0  # zero, as far as the group can tell
-    x, y = (float(f"{coordinate:.{accuracy.digits}g}") for coordinate in middle)
+    digits = accuracy.digits
+    spread = np.ptp(points, axis=0)
+    reach = spread + accuracy.noise * np.abs(middle)
+    solved = [point for point in candidate.points if (np.abs(point - middle) <= reach).all()]
+    if solved:
+        middle = np.median(solved, axis=0)
+        digits = SOLVED_DIGITS
+    middle[np.abs(middle) <= spread] = 0  # zero, as far as the group can tell
+    return [float(f"{coordinate:.{digits}g}") for coordinate in middle]
+
+
+def _name(
+    model: Model, candidate: Candidate, group: np.ndarray, accuracy: Accuracy
+) -> Bifurcation | None:
+    """The bifurcation that one group of `_meetings` makes, if it makes one."""
+    value = candidate.value
+    det, trace, sides = group[:, 2:].T
+    x, y = _meeting_point(group[:, :2], candidate, accuracy)
     if is_pole(model, (x, y, value), 10.0 ** (1 - accuracy.digits)):
         return None
     fewer, more = sorted(int((sides == side).sum()) for side in (-1, 1))

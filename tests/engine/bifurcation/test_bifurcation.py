@@ -172,3 +172,12 @@ def test_a_false_bifurcation_is_withdrawn(monkeypatch):
     diagram = pm.vary(pm.read_model("x' = x*(1 - x) - h; y' = -y"), "h", 0.1, 1)
     assert (diagram.bifurcations, diagram.complete) == ((), False)
     assert "a numerical check failed at h = 0.25" in describe_diagram(diagram, str)[2][0]
+
+
+def test_a_searched_point_is_right_where_one_branch_moves_fast():
+    """The intake is nearly saturated at (4, 0), so the least change in c moves coexistence far."""
+    model = pm.read_model("x' = x*(1 - x/4) - y*(1 - exp(-3*x)); y' = y*(c*(1 - exp(-3*x)) - 1)")
+    diagram = pm.vary(model, "c", 0.5, 3)
+    [exchange] = [b for b in diagram.bifurcations if b.kind == "transcritical"]
+    assert exchange.value == pytest.approx(1 / (1 - np.exp(-12)), rel=1e-9)
+    assert (exchange.point, diagram.withdrawn) == ((4, 0), ())
