@@ -21,6 +21,7 @@ from measure import ROOT, Row, at_least, at_most, best, command, memory, ratio
 from notebook_runs import reproduce, rerun
 from parameter_plane import planes
 from scipy.integrate import solve_ivp
+from theorems import statements
 
 import popmodels as pm
 
@@ -215,7 +216,7 @@ def hard_sweeps(scratch: Path) -> list[Row]:
 
 def main() -> None:
     notebooks = (reproduce, rerun)
-    exact = (vary, planes, symbols, giving_up, second_opinion, slowed)
+    exact = (vary, planes, symbols, statements, giving_up, second_opinion, slowed)
     numerical = (fate_map, cycle_map, sweep, hard_sweeps)
     parts = {part.__name__: part for part in (start_up, *notebooks, *exact, *numerical)}
     if unknown := [name for name in sys.argv[1:] if name not in parts]:
