@@ -148,6 +148,8 @@ class Section:
                     remedy["correction"] = derive(hypotheses(both)[0])
                 record = judge(self._id(name), self.where, "", claim, both, remedy)
                 new_case, new_claim = _split(mended[name]) if mended else (case, None)
+                if new_case != case:
+                    record["repair_changes_case"] = True
                 made = Made(claim, both, self.scope)
                 repaired = ([self.given, new_case], new_claim)
                 self.paper._file(self._in_context(record), made, repaired)

@@ -48,6 +48,14 @@ def test_a_slip_is_explained_once_and_counted_once(paper, shown):
     assert [card.count(text) for text in ("The mistake.", "Its effect.", "Refuted")] == [1, 1, 2]
 
 
+def test_a_misprinted_case_is_corrected_and_not_its_outcome(paper, shown):
+    with paper.slip("rates", "misprint", "The mistake.", "Its effect.", "Exchange them."):
+        paper.section("Table 1").cases(table(a, b), DECAY.outcome, mended=table(b, a))
+    [card] = shown
+    assert card.count("Exchange them. The claim is then true.") == 2
+    assert "leads until" not in card
+
+
 def test_an_erratum_without_a_named_slip_is_its_own(paper):
     paper.check("one", "here", "It is.", pm.equal(a, b), severity="misprint")
     paper.check("two", "here", "It is.", pm.equal(a, 2 * b))
