@@ -178,7 +178,8 @@ def _uncovered(tested: Sequence[Tested], yours: Yours) -> list[str]:
             continue
         reason = _why_uncovered(about_the_start, state, yours)
         if covered or reason:
-            place = claims[0].record["where"]
+            nearest = next((claim for claim in claims if claim.outcome.applies), claims[0])
+            place = nearest.record["where"]
             sentences.append(f"No case in {place} covers your values{reason}.")
     return sentences
 

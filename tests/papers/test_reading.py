@@ -90,6 +90,12 @@ def test_each_exercise_has_an_answer_that_is_computed(name):
     assert len(computations) == len(answers) and all(cell.outputs for cell in computations)
 
 
+def test_an_uncovered_start_is_placed_in_the_case_that_its_values_meet():
+    """The default values have a2 α11 > a1 α21, which is Case B."""
+    shown = str(committed("reddy2012_mutualism").notebook.cells)
+    assert "No case in state II, Case B covers your values" in shown
+
+
 def test_the_kinds_of_the_published_slips():
     errata = [claim for name in PUBLISHED for claim in committed(name).claims if claim["slip"]]
     slips = {(claim["paper"], claim["slip"], claim["kind"]) for claim in errata}
