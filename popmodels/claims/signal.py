@@ -119,7 +119,7 @@ class Signal:
         return sp.Or(*cases)
 
     def _claim(self, formula: Boolean, words: str, time: sp.Expr | None = None) -> Claim:
-        shown = {} if time is None else {"the printed time": time}
+        shown = {} if time is None else {"the paper's time": time}
         shown |= {math(signal.name): signal._course for signal in self._shown}
         [part] = holds(formula, f"{math(self.name)} {words}", shown).parts
         part = replace(part, explain=self._history, subject=self.matrix)

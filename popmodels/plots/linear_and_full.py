@@ -55,7 +55,8 @@ def linear_and_full(
         ax.plot(times, part, label=f"{label(name)}, linear", **style | LINEAR)
     parting = _parting(times, full, linear) if push.any() else None
     if parting is not None:
-        ax.axvline(parting, color=INK, linestyle=":", linewidth=1, label=f"{APART:.0%} apart")
+        words = f"linear and full {APART:.0%} apart"
+        ax.axvline(parting, color=INK, linestyle=":", linewidth=1, label=words)
     crossing = _crossing(times, linear) if names else None
     if crossing:
         words = f"linear crossing, $t^*$ = {crossing[0]:.3g}"

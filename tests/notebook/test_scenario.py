@@ -123,7 +123,7 @@ def test_the_linear_solution_lies_over_the_full_one_until_they_part():
     assert linear == pytest.approx(0.01 * np.exp(t))
     assert lines["$u$, full model"][1] == pytest.approx(1 / (1 + 99 * np.exp(-t)), rel=1e-6)
     # The linear solution is 1 + 0.01 (exp(t) - 1) times the full one.
-    assert lines["10% apart"][0][0] == pytest.approx(np.log(11), abs=0.03)
+    assert lines["linear and full 10% apart"][0][0] == pytest.approx(np.log(11), abs=0.03)
 
 
 def test_the_crossing_of_the_linear_solution_is_in_view_and_marked():
