@@ -11,13 +11,13 @@ SAVE_ONCE = "--no-request-save-on-cell-execute"
 
 
 def import_only(scratch: Path) -> float:
-    """The mean seconds of papermill on a notebook that does nothing but import."""
+    """The median seconds of papermill on a notebook that does nothing but import."""
     cell = nbformat.v4.new_code_cell("import numpy, scipy, sympy\nimport matplotlib.pyplot")
     notebook = scratch / "imports.ipynb"
     nbformat.write(nbformat.v4.new_notebook(cells=[cell]), notebook)
     line = ("papermill", notebook, scratch / "out.ipynb", "-k", "python3", "-l", "python")
     command(*line)  # fills the caches of the disk and the fonts
-    return statistics.mean(command(*line)[0] for _ in range(PAPERS))
+    return statistics.median(command(*line)[0] for _ in range(PAPERS))
 
 
 def reproduce(scratch: Path) -> list[Row]:
