@@ -7,13 +7,17 @@ import ctypes
 import inspect
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache, wraps
 from traceback import walk_stack
 from types import FrameType
+from typing import Any, TypeVar
 
 LAST_RESORT = 120.0  # seconds for one stage of an answer; an ordinary model needs a few
 REPEAT = 0.02  # seconds between interruptions: ample for one to reach the end of its block
+
+Finder = TypeVar("Finder", bound=Callable[..., Any])
 
 
 @contextmanager
@@ -43,6 +47,25 @@ def deadline(seconds: float | None = None) -> Iterator[None]:
             raise
     if watcher.overdue:
         raise TimeoutError(f"symbolic work was stopped by the clock, at its limit of {seconds:g} s")
+
+
+def cached_unless_partial(maxsize: int) -> Callable[[Finder], Finder]:
+    """`lru_cache`, but for a `partial` result: a busy moment must not decide a later answer."""
+
+    def decorate(find: Finder) -> Any:
+        cached = lru_cache(maxsize)(find)
+
+        @wraps(find)
+        def remembered(*arguments: Any) -> Any:
+            found = cached(*arguments)
+            if found.partial:
+                cached.cache_clear()
+            return found
+
+        remembered.cache_clear = cached.cache_clear  # type: ignore[attr-defined]
+        return remembered
+
+    return decorate
 
 
 class _Watcher:

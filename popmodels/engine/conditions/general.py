@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.deadline import deadline
+from ..algebra.deadline import cached_unless_partial, deadline
 from ..algebra.expressions import Undecided
 from ..equilibria.common_zeros import families, shared_factors
 from ..equilibria.equilibria import Curve
@@ -63,13 +62,10 @@ def general_equilibria(model: Model) -> GeneralEquilibria:
     (1, 0) True conditional d > 1
     (d, 1 - d) d <= 1 always None
     """
-    found = _in_symbols(model)
-    if found.partial:  # how busy the machine was must not decide a later answer
-        _in_symbols.cache_clear()
-    return found
+    return _in_symbols(model)
 
 
-@lru_cache(maxsize=32)
+@cached_unless_partial(maxsize=32)
 def _in_symbols(model: Model) -> GeneralEquilibria:
     signed = with_positive_parameters(model)
     named, brackets = named_brackets(signed)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -11,7 +10,7 @@ import sympy as sp
 from flint import arb
 
 from ..algebra.balls import enclose, real_roots, sign
-from ..algebra.deadline import deadline
+from ..algebra.deadline import cached_unless_partial, deadline
 from ..algebra.expressions import Undecided, denominators
 from ..algebra.numeric import vectorize
 from ..model.model import Model, as_text
@@ -95,13 +94,10 @@ def equilibria(model: Model) -> Equilibria:
     (2, 0) unstable saddle
     """
     model.require_values()
-    found = _find(model)
-    if found.partial:  # how busy the machine was must not decide a later answer
-        _find.cache_clear()
-    return found
+    return _find(model)
 
 
-@lru_cache(maxsize=256)
+@cached_unless_partial(maxsize=256)
 def _find(model: Model) -> Equilibria:
     stopped = False
     try:

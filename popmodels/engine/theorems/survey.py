@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from itertools import chain
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.deadline import deadline
+from ..algebra.deadline import cached_unless_partial, deadline
 from ..conditions.comparisons import opened, shortened, signs
 from ..conditions.general import (
     GeneralEquilibria,
@@ -99,13 +98,10 @@ class Survey(tuple[GlobalResult, ...]):
 
 def survey(model: Model) -> Survey:
     """What is proved with any parameters taken as positive. A missing result may still be true."""
-    found = _survey(model)
-    if found.partial:  # how busy the machine was must not decide a later answer
-        _survey.cache_clear()
-    return found
+    return _survey(model)
 
 
-@lru_cache(maxsize=32)
+@cached_unless_partial(maxsize=32)
 def _survey(model: Model) -> Survey:
     rests = general_equilibria(model) if model.parameters else equilibria(model)
     signed = with_positive_parameters(model) if model.parameters else model

@@ -5,11 +5,12 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from types import SimpleNamespace
 
 import pytest
 import z3
 
-from popmodels.engine.algebra.deadline import deadline
+from popmodels.engine.algebra.deadline import cached_unless_partial, deadline
 
 pytestmark = pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 
@@ -124,3 +125,9 @@ def test_it_stops_only_its_own_thread():
 
     with ThreadPoolExecutor() as pool:
         assert isinstance(pool.submit(limited).exception(), TimeoutError)
+
+
+def test_a_partial_result_is_sought_again_and_a_whole_one_is_kept():
+    results = [SimpleNamespace(partial=False), SimpleNamespace(partial=True)]
+    find = cached_unless_partial(1)(lambda _: results.pop())
+    assert [find("model").partial for _ in range(3)] == [True, False, False]
