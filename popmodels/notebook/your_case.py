@@ -53,6 +53,7 @@ def redraw(figures: Iterable[CaseFigure], yours: Yours, analysis: Analysis, to: 
     text = f"The paper's {listed([figure.title for figure in shown])}, redrawn at your values."
     if any(figure.scope.state for figure in shown):
         text += " The linear solution is drawn over the full model's."
+        text += " It holds only near its equilibrium, and farther off it can even turn negative."
     with to.figure(Caption("your_case", text), len(shown)) as axes:
         for figure, ax in zip(shown, axes if len(shown) > 1 else [axes]):
             _draw(figure, yours, analysis, ax)
@@ -68,6 +69,8 @@ def _draw(figure: CaseFigure, yours: Yours, analysis: Analysis, ax: Any) -> None
         linear_and_full(analysis.model, state, yours.start, t_end, ax, names)
     if state:
         x, y = map(float, state)
-        ax.set_title(f"{figure.title}, linearized at ({x:.4g}, {y:.4g})")
+        is_the_papers = figure.scope.linear or figure.draw  # or else it simulates the full model
+        how = "linearized" if is_the_papers else "with our linearization"
+        ax.set_title(f"{figure.title}, {how} at ({x:.4g}, {y:.4g})")
     else:
         ax.set_title(figure.title)
