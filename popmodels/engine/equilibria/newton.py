@@ -22,7 +22,6 @@ CREEPING = 1e-4  # the same at a multiple root, where the steps shrink slowly
 ROUGHEST = 10 * CREEPING  # the relative error that such steps may leave
 TINY_ROOT = 1e-9  # the same for a tiny coordinate; strict, since 1 - exp(-y) rounds to 0 there
 SMALL_COORDINATE = 1e-7  # below this the tolerance is absolute, so that a root at zero is reached
-ZERO_SHARE = 1e-4  # a coordinate below this share of the tolerance is zero
 RETREAT = 8  # the factor by which a step that leaves the domain is cut
 SAME_RELATIVE = 1e-7  # doubles fix a double root to about 8 digits
 SAME_ABSOLUTE = 1e-13  # what rounding leaves of a coordinate that is zero
@@ -84,23 +83,24 @@ def limits(
             break
         x, fixed, step = (rows[:, going] for rows in (x, fixed, step))
         index = index[going]
-    return _near_the_axes(system, found, n, ZERO_SHARE * tolerance)
+    return _near_the_axes(system, found, n)
 
 
-def _near_the_axes(system: Any, ends: np.ndarray, n: int, zero: float) -> np.ndarray:
-    """The ends of Newton's method with what is below `zero` made zero, and without false roots.
+def _near_the_axes(system: Any, ends: np.ndarray, n: int) -> np.ndarray:
+    """The ends of Newton's method with rounding errors made zero, and without false roots.
 
     The steps of a small coordinate die out whether or not there is a root: with x = 1e-20, they do
     for x = 0 and x exp(y) = 1, at y = 46. So the equations must then bear the root out.
     """
-    rounded = np.where(abs(ends) < zero, 0.0, ends)
+    rounded = np.where(abs(ends) < SAME_ABSOLUTE, 0.0, ends)
     doubtful = np.flatnonzero((abs(ends[:n]) < SMALL_COORDINATE).any(axis=0))
     own = ends[:, doubtful]
     on_axes = own.copy()
     on_axes[:n][abs(own[:n]) < SMALL_COORDINATE] = 0
-    false = _misses(system, rounded[:, doubtful], n) & _misses(system, on_axes, n)
+    false = _misses(system, rounded[:, doubtful], n)
     unrounded = np.where(_misses(system, own, n, TINY_ROOT), np.nan, own)
-    rounded[:, doubtful[false]] = unrounded[:, false]
+    instead = np.where(_misses(system, on_axes, n), unrounded, on_axes)
+    rounded[:, doubtful[false]] = instead[:, false]
     return rounded
 
 
