@@ -25,6 +25,7 @@ SURE_SIDE = 1e-9  # a relative distance from an axis or a kink that rounding can
 KINK_NUDGES = np.array([[1, -2], [-1, 2]])[..., None]  # such distances, to either side of any kink
 KINK = SURE_SIDE**0.5  # a relative jump in the Jacobian over one: no smooth rate gives so much
 NO_TRACE = 1e-11  # a relative trace that is all rounding error
+CROWDED = 1e-4  # a relative gap between two roots, below which a formula loses half its digits
 MOST_ROOTS = 12  # a search that finds more has probably met an endless row of them
 SEARCHED_AT_ONCE = 500  # cases, each with hundreds of seeds
 
@@ -187,11 +188,28 @@ def _solve(model: Model, found: list[Family], values: Any) -> tuple[np.ndarray, 
         companion[usable, 0] = -coefficients[usable]
         roots = np.where(usable, np.linalg.eigvals(companion).T.astype(complex), np.nan)
         position = vectorize((z, *model.parameters), family.point)
-        points += [position(root, *values) for root in roots]
+        for root in roots:
+            is_crowded = (abs(roots - root) < CROWDED * abs(root)).sum(axis=0) > 1
+            points.append(_refined(model, position(root, *values), values, is_crowded))
         on_axis += [[coordinate == 0 for coordinate in family.point]] * len(roots)
     where = np.array(points, complex).reshape(-1, 2, n)
     signed = abs(where) > SURE_SIDE * abs(where).max(axis=0, initial=0)
     return where, (signed | np.array(on_axis, bool).reshape(-1, 2, 1)).all(axis=(0, 1))
+
+
+def _refined(model: Model, points: np.ndarray, values: Any, chosen: np.ndarray) -> np.ndarray:
+    """The (2, n) points, with the chosen real ones corrected by Newton's method.
+
+    Two distant equilibria can share one coordinate. The formula for the other is then near 0/0.
+    """
+    cases = np.flatnonzero(chosen & (points.imag == 0).all(axis=0))
+    if not len(cases):
+        return points
+    starts = np.vstack([points.real, *values])[:, cases]
+    ends = limits(model.rates, (*model.species, *model.parameters), starts)[:2]
+    refined = points.copy()
+    refined[:, cases] = np.where(np.isfinite(ends) & (starts[:2] != 0), ends, starts[:2])
+    return refined
 
 
 def _search(model: Model, values: Any, seeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
