@@ -28,7 +28,9 @@ from ..model.model import Model
 _NORMAL_FORMS = {(0, 2), (2, 2), (1, 3)}
 BESIDE_BITS = 512  # a formula for a point may lose most of them where two points nearly meet
 FAR = 30  # each equilibrium is also found this many gaps away
-GROWTH = 3  # one that grows by a larger factor from there is on its way to infinity
+# One that outgrows all those by this factor is on its way to infinity. That catches a power of
+# the gap as weak as -1/8, where a steep functional response gives about -1/4.
+GROWTH = 1.5
 REACH = 3  # two that meet differ in each species by less than this many times what they move
 # A search also starts these shares away from a suspected point, to part the two that meet there.
 AROUND = (-3e-2, -3e-3, 3e-3, 3e-2)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from zoo.terms import case
 
 import popmodels as pm
 from popmodels.engine.bifurcation import meetings
@@ -181,3 +182,18 @@ def test_a_searched_point_is_right_where_one_branch_moves_fast():
     [exchange] = [b for b in diagram.bifurcations if b.kind == "transcritical"]
     assert exchange.value == pytest.approx(1 / (1 - np.exp(-12)), rel=1e-9)
     assert (exchange.point, diagram.withdrawn) == ((4, 0), ())
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "strong-allee ivlev crowded, fractions",  # 1 - exp(-x) is all rounding error near x = 0
+        "weak-allee ivlev leslie, fractions",  # the same, beside a pole at the origin
+        "weak-allee cooperation crowded, decimals",  # two distant equilibria share their x
+        "ricker power-attack-handling gause, decimals",  # a branch leaves slowly for infinity
+    ],
+)
+def test_rounding_and_infinity_leave_nothing_to_withdraw(name):
+    hard = case(*name.split(", "), 0)
+    diagram = pm.vary(pm.read_model(hard.text).at(hard.fixed()), *hard.varied)
+    assert diagram.withdrawn == ()

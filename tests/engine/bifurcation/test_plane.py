@@ -222,7 +222,7 @@ def test_a_curve_that_stops_short_makes_the_plane_incomplete(monkeypatch):
 
 def test_a_curve_whose_every_start_fails_its_check_is_withdrawn(monkeypatch):
     monkeypatch.setattr(
-        meetings, "_name", lambda _, at, *__: meetings.Bifurcation("hopf", at, (9, 9))
+        meetings, "_name", lambda _, at, *__: meetings.Bifurcation("hopf", at.value, (9, 9))
     )
     plane = vary_two(pm.read_model("x' = x*(a - x) - b; y' = -y"), *SQUARE)
     assert (plane.curves, plane.complete) == ((), False)
