@@ -5,8 +5,9 @@ if a third passes through it. Written so, the equations stay regular where two b
 which "both rates and the determinant are zero" do not.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
+from itertools import combinations, product
 
 import sympy as sp
 
@@ -41,11 +42,21 @@ def conditions(model: Model) -> list[Condition]:
         crossing += [(*pair, factor) for factor in others]
         touching.append((*pair, determinant(on_the_reals(sp.Matrix(pair).jacobian(model.species)))))
         neutral.append((*pair, trace))
+    crossing += _crossing_on_an_axis(model)
     if not model.is_rational:
         det = sp.powsimp(det)  # as one power, x^p / x may have a value at 0
     hidden = [(*pair, det) for pair in _hidden_pairs(model)]
     found = [Condition(e) for e in _solvable(model, crossing + hidden + touching)]
     return found + [Condition(e, of_trace=True) for e in _solvable(model, neutral)]
+
+
+def _crossing_on_an_axis(model: Model) -> Iterator[Equations]:
+    """Two states of one species alone that pass each other, as a threshold may pass a capacity."""
+    for own, absent in enumerate(reversed(model.species)):
+        rates = sp.Tuple(*model.rates).xreplace({absent: sp.S.Zero})
+        if rates[1 - own] == 0 and not rates.has(*UNDEFINED):
+            states = [f for f in Model(model.species, rates).factors[own] if not f.is_Symbol]
+            yield from ((absent, *pair) for pair in combinations(states, 2))
 
 
 def _hidden_pairs(model: Model) -> list[tuple[sp.Expr, sp.Expr]]:
