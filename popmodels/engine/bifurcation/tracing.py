@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from statistics import mode
 
 import numpy as np
 import sympy as sp
@@ -30,6 +31,12 @@ DYING = 1e-4  # of its least size: a search that leaves a species there was cree
 MOST_REFUSALS = 4  # of a search's starts, for each condition: its zeros are then no bifurcations
 AT_A_CUT = 1e-3  # of a range: how near a curve must end to where algebra lets it
 NAMED_WITHIN = 1e-2  # relative: a search names a point by its first few digits
+NAMED_AT = (
+    0.1,
+    0.35,
+    0.65,
+    0.9,
+)  # of the way along a curve: far enough apart to outvote a crossing
 
 
 @dataclass(frozen=True)
@@ -91,6 +98,8 @@ class Tracer:
                 named = self._name(places[:, i], tangents[:, i], condition.of_trace)
                 if named:
                     track = follow(system, places[:, i], tangents[:, i], admits)
+                    if self._crossings is None and not condition.of_trace:
+                        named = self._usual_name(track, named)
                     found.append(Traced(track, named, polynomials[i]))
                     pending[pending] = ~track.holds(places[:, pending])
                 elif self._crossings is None:
@@ -125,6 +134,17 @@ class Tracer:
         chosen = [c for c in self._crossings if c.of_trace == of_trace]
         places = np.hstack([np.empty((4, 0)), *(c.places for c in chosen)])
         return places, [c.polynomial for c in chosen for _ in c.places.T]
+
+    def _usual_name(self, track: Track, first: Bifurcation) -> Bifurcation:
+        """The commonest name along a searched curve. Beside another, a fold looks a pitchfork."""
+        if first.kind != "pitchfork":
+            return first
+        spread = (np.array(NAMED_AT) * track.places.shape[1]).astype(int)
+        places, tangents = track.system.settle(track.places[:, spread], SAME)
+        pairs = [pair for pair in zip(places.T, tangents.T) if np.isfinite(pair[0]).all()]
+        names = [first, *filter(None, (self._name(*pair, of_trace=False) for pair in pairs))]
+        kinds = [named.kind for named in names]
+        return names[kinds.index(mode(kinds))]
 
     def _name(self, place: np.ndarray, tangent: np.ndarray, of_trace: bool) -> Bifurcation | None:
         """What `vary` finds at a place, along the parameter that runs most across the curve."""

@@ -281,3 +281,21 @@ def test_subcritical_points_are_dashed_and_a_wide_range_is_logarithmic():
     assert (styles["subcritical Hopf"], styles["supercritical Hopf"]) == ("--", "-")
     assert (ax.get_xscale(), ax.get_yscale()) == ("linear", "log")
     assert "x alone" in ax.get_legend_handles_labels()[1]  # a strip too narrow for its name
+
+
+def test_a_threshold_that_passes_the_capacity_makes_one_whole_curve():
+    model = pm.read_model("x' = 2*x*(1 - x/K)*(x - A)/3 - 3*x*y/2; y' = y*(9*x/10 - 1/4)")
+    plane = vary_two(model, ("A", 0.15, 2.5), ("K", 0.3, 4))
+    [diagonal] = [curve for curve in plane.curves if np.allclose(*curve.values.T)]
+    assert (diagonal.kind, plane.complete) == ("transcritical", True)
+    assert diagonal.values[[0, -1], 0] == pytest.approx([0.3, 2.5], abs=1e-5)
+
+
+def test_a_searched_fold_that_nearly_touches_another_curve_is_no_pitchfork():
+    """The prey alone folds where r(1 - x/K)(2x + 1) = 1 has a double root."""
+    eaten = "(1 - exp(-x/2))"
+    text = f"x' = r*x*(1 - x/K) - x/(2*x + 1) - y*{eaten}/2; y' = y*(3*{eaten}/4 - 1/4)"
+    plane = vary_two(pm.read_model(text), ("r", 0.0575, 0.925), ("K", 0.25, 3))
+    assert [curve.kind for curve in plane.curves] == ["fold", "transcritical"]
+    r, K = plane.curves[0].values.T
+    assert r == pytest.approx(8 * K / (2 * K + 1) ** 2)

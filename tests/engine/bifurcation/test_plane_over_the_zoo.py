@@ -50,7 +50,9 @@ def test_lines_across_the_plane(case):
         line = pm.vary(model.at({name: low + level * (high - low)}), *spans[1 - axis])
         expected = []
         for b in line.bifurcations:
-            if b.feasible:
+            # A curve that runs along the frame divides no regions, and is not drawn.
+            on_the_frame = np.isclose(b.value, [lows[1 - axis], highs[1 - axis]], 1e-12, 0).any()
+            if b.feasible and not on_the_frame:
                 place = (b.value - lows) / (highs - lows)
                 place[axis] = level
                 expected.append(((b.kind, b.direction), place))
