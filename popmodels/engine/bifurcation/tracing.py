@@ -29,6 +29,7 @@ EDGE = 1e-6  # of a range: a start nearer its end may lie where the model degene
 SEARCH_REACH = 0.5  # how far Newton's method may carry a search's start
 DYING = 1e-4  # of its least size: a search that leaves a species there was creeping to a pole
 MOST_REFUSALS = 4  # of a search's starts, for each condition: its zeros are then no bifurcations
+NEAR_A_REFUSAL = 0.02  # starts within this distance would fail alike, as they do at a cusp
 AT_A_CUT = 1e-3  # of a range: how near a curve must end to where algebra lets it
 NAMED_WITHIN = 1e-2  # relative: a search names a point by its first few digits
 NAMED_AT = (
@@ -103,6 +104,7 @@ class Tracer:
                     found.append(Traced(track, named, polynomials[i]))
                     pending[pending] = ~track.holds(places[:, pending])
                 elif self._crossings is None:
+                    pending &= self.space.distances(places, places[:, [i]]) > NEAR_A_REFUSAL
                     refusals += 1
                     if refusals == MOST_REFUSALS:
                         break

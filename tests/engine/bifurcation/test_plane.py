@@ -296,6 +296,13 @@ def test_a_searched_fold_that_nearly_touches_another_curve_is_no_pitchfork():
     eaten = "(1 - exp(-x/2))"
     text = f"x' = r*x*(1 - x/K) - x/(2*x + 1) - y*{eaten}/2; y' = y*(3*{eaten}/4 - 1/4)"
     plane = vary_two(pm.read_model(text), ("r", 0.0575, 0.925), ("K", 0.25, 3))
-    assert [curve.kind for curve in plane.curves] == ["fold", "transcritical"]
+    assert [curve.kind for curve in plane.curves] == ["fold", "hopf", "transcritical"]
     r, K = plane.curves[0].values.T
     assert r == pytest.approx(8 * K / (2 * K + 1) ** 2)
+
+
+def test_a_search_finds_the_folds_although_its_first_starts_lie_at_their_cusp():
+    text = "x' = x*(1 - sqrt(x/6)) - a*x*y/((x + 2/3)*(1 + b*y)); y' = 3*y*(1 - y/(3*x))/10"
+    plane = vary_two(pm.read_model(text), ("b", 0.092, 1.48), ("a", 0.1875, 2.25))
+    assert "fold" in [curve.kind for curve in plane.curves]
+    assert "cusp" in [point.kind for point in plane.points]
