@@ -27,9 +27,9 @@ test-slow: .venv/.test
 
 # Every model of the zoo, of which `make test` takes a sample.
 zoo: .venv/.test
-	ZOO=all $(BIN)/pytest -q -n auto tests -k zoo
 	PROOFS=200 $(BIN)/pytest -q -n auto tests/engine/theorems/test_soundness.py \
 		tests/engine/theorems/test_agreement.py
+	ZOO=all $(BIN)/pytest -q -n auto tests -k zoo
 
 # JupyterLab serves the whole checkout, so that the notebooks' links to docs/ work.
 lab: .venv/.lab
