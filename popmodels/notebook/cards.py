@@ -94,7 +94,7 @@ def _found(record: Record) -> Record:
 
 def remedy(record: Record) -> str:
     """What is true in place of an erratum, in a sentence or two."""
-    if record.get("repair_changes_case") and record["repair"] and record["kind"] == "misprint":
+    if record.get("repair_changes_case") and record["repair"] and record["severity"] == "misprint":
         return f"{record['repair']} The claim is then true."  # its outcome was never in doubt
     sentences = []
     if record["condition"]:
