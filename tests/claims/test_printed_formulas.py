@@ -2,7 +2,7 @@
 
 import os
 import signal
-import threading
+import subprocess
 
 import pytest
 import sympy as sp
@@ -171,18 +171,27 @@ def test_a_listed_equilibrium_must_be_real():
 
 
 @pytest.mark.skipif(os.name == "nt", reason="a process cannot send itself Ctrl-C on Windows")
-@pytest.mark.parametrize("delay", [0.2, 1.0])  # during Z3's first attempt, and its second
-def test_ctrl_c_stops_a_proof(delay):
+@pytest.mark.parametrize(
+    ("owner", "attempt"),
+    [(solver, "_in_this_process"), (subprocess.Popen, "communicate")],
+    ids=["first attempt", "second attempt"],
+)
+def test_ctrl_c_stops_a_proof(monkeypatch, owner, attempt):
     v = sp.symbols("v0:9", positive=True)
     claim = pm.holds(sum(s**9 for s in v) >= 9 * sp.prod(v))
+    work = getattr(owner, attempt)
+
+    def interrupted(*arguments):
+        os.kill(os.getpid(), signal.SIGINT)
+        return work(*arguments)
+
+    solver._reply.cache_clear()  # or Z3 would not be asked
+    monkeypatch.setattr(owner, attempt, interrupted)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    timer = threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT))
     try:
         with pytest.raises(KeyboardInterrupt):
-            timer.start()
             pm.decide(claim)
     finally:
-        timer.cancel()
         signal.signal(signal.SIGINT, previous)
 
 
