@@ -96,13 +96,9 @@ class Survey(tuple[GlobalResult, ...]):
     withdrawn: tuple[tuple[GlobalResult, Objection], ...] = ()  # by the second opinion
 
 
+@cached_unless_partial(maxsize=32)
 def survey(model: Model) -> Survey:
     """What is proved with any parameters taken as positive. A missing result may still be true."""
-    return _survey(model)
-
-
-@cached_unless_partial(maxsize=32)
-def _survey(model: Model) -> Survey:
     rests = general_equilibria(model) if model.parameters else equilibria(model)
     signed = with_positive_parameters(model) if model.parameters else model
     found: list[GlobalResult] = []
