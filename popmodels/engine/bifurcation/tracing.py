@@ -32,12 +32,8 @@ MOST_REFUSALS = 4  # of a search's starts, for each condition: its zeros are the
 NEAR_A_REFUSAL = 0.02  # starts within this distance would fail alike, as they do at a cusp
 AT_A_CUT = 1e-3  # of a range: how near a curve must end to where algebra lets it
 NAMED_WITHIN = 1e-2  # relative: a search names a point by its first few digits
-NAMED_AT = (
-    0.1,
-    0.35,
-    0.65,
-    0.9,
-)  # of the way along a curve: far enough apart to outvote a crossing
+# Shares of the way along a curve, far enough apart to outvote a name given beside a crossing.
+NAMED_AT = (0.1, 0.35, 0.65, 0.9)
 
 
 @dataclass(frozen=True)
